@@ -1,0 +1,1 @@
+"""What users hand in: numbers, formulas, profiles, and the checks on them."""
