@@ -1,0 +1,189 @@
+"""Formulas typed by the user. They are data: parsed here, and never run as Python.
+
+Evaluation goes through ufuncs and `np.where` alone and coerces nothing, so an argument may be any
+object that overrides those, such as a Taylor series.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from perilab.inputs.formula_parser import MAX_DEPTH, MAX_LENGTH, FormulaError, Parser, error_at
+
+__all__ = ["MAX_DEPTH", "MAX_LENGTH", "Formula", "FormulaError"]
+
+Operation = Callable[..., Any]
+
+_ONE = np.float64(1)  # unlike 1.0, a factor that widens float32 as well as integers and booleans
+
+
+def _compare(symbols: list[str], *values: Any) -> Any:
+    """1.0 where every link of a chain such as a < b <= c holds, else 0.0."""
+    links = (_COMPARISONS[s](values[i], values[i + 1]) for i, s in enumerate(symbols))
+    return reduce(np.multiply, links, _ONE)
+
+
+def _truth(a: Any) -> Any:
+    return np.multiply(np.not_equal(a, 0.0), _ONE)
+
+
+def _where(condition: Any, a: Any, b: Any) -> Any:
+    return np.multiply(np.where(np.not_equal(condition, 0.0), a, b), _ONE)
+
+
+def _sinc(a: Any) -> Any:
+    """sin(pi a) / (pi a); by its series near 0, so that the derivatives are right there too."""
+    y = np.multiply(np.pi, a)
+    square, series = np.multiply(y, y), _ONE
+    for n in (8, 6, 4, 2):
+        series = np.subtract(1.0, np.multiply(series, np.divide(square, n * (n + 1.0))))
+    return _where(np.less(square, 0.01), series, np.divide(np.sin(y), y))
+
+
+def _special(name: str, a: Any) -> Any:
+    import scipy.special
+
+    return getattr(scipy.special, name)(a)
+
+
+def _reciprocal(function: Operation, a: Any) -> Any:
+    return np.divide(1.0, function(a))
+
+
+_COMPARISONS: dict[str, Operation] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+_OPERATORS: dict[str, Operation] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "%": np.mod,
+    "^": np.power,
+    "&": lambda a, b: np.multiply(_truth(a), _truth(b)),
+    "|": lambda a, b: _truth(np.add(_truth(a), _truth(b))),
+    "unary +": lambda a: a,
+    "unary -": np.negative,
+    "unary ~": lambda a: np.subtract(1.0, _truth(a)),
+}
+_CONSTANTS = {"pi": np.pi, "e": np.e}
+_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+_AS_IN_NUMPY = ("exp", "expm1", "log", "log1p", "log2", "log10", "sqrt", "cbrt", "abs", "sign")
+_UNARY: dict[str, Operation] = {
+    **{f: getattr(np, f) for f in (*_AS_IN_NUMPY, "floor", "ceil", *_TRIGONOMETRIC)},
+    **{a + f: getattr(np, "arc" + f) for f in _TRIGONOMETRIC for a in ("a", "arc")},
+    **{f: partial(_special, f) for f in ("erf", "erfc")},
+    "ln": np.log,
+    "fabs": np.abs,
+    "sech": partial(_reciprocal, np.cosh),
+    "sec": partial(_reciprocal, np.cos),
+    "csc": partial(_reciprocal, np.sin),
+    "cot": partial(_reciprocal, np.tan),
+    "sinc": _sinc,
+}
+_BINARY: dict[str, Operation] = {
+    "mod": np.mod,
+    "hypot": np.hypot,
+    **dict.fromkeys(("pow", "power"), np.power),
+    **dict.fromkeys(("atan2", "arctan2"), np.arctan2),
+}
+_VARIADIC: dict[str, Operation] = {
+    **dict.fromkeys(("min", "minimum"), lambda *values: reduce(np.minimum, values)),
+    **dict.fromkeys(("max", "maximum"), lambda *values: reduce(np.maximum, values)),
+}
+_OPERATIONS: dict[str, Operation] = {
+    **_OPERATORS,
+    **_UNARY,
+    **_BINARY,
+    **_VARIADIC,
+    "where": _where,
+    "heaviside": lambda a, at_zero=0.5: np.heaviside(a, at_zero),
+}
+_ARITIES = {
+    **dict.fromkeys(_UNARY, range(1, 2)),
+    **dict.fromkeys(_BINARY, range(2, 3)),
+    **dict.fromkeys(_VARIADIC, range(2, MAX_LENGTH)),
+    "where": range(3, 4),
+    "heaviside": range(1, 3),
+}
+
+
+class Formula:
+    """A formula such as "exp(-x^2)", called with one number or array for each of `variables`.
+
+    `name` starts every error message, and `used` holds the variables that occur in `text`. The
+    result is float64, broadcast over the used variables only. It may hold NaN or infinity, without
+    a warning. The grammar is in docs/input.md.
+    """
+
+    def __init__(self, text: str, variables: Iterable[str] = ("x",), name: str = "formula") -> None:
+        if not isinstance(text, str):
+            raise FormulaError(f"{name}: a formula is text, such as 'exp(-x^2)'; got {text!r}")
+        self.text, self.variables, self.name = text, tuple(variables), name
+        # In postfix order: (a number or a variable's name, 0) or (an operation, its arity).
+        self._program: list[tuple[Any, int]] = []
+        for what, arity, at in Parser(text, name, self.variables, _CONSTANTS, _ARITIES).parse():
+            if isinstance(what, float):
+                self._add_constant(what, at)
+            elif arity:
+                self._add_operation(what, arity, at)
+            elif what in self.variables:
+                self._program.append((what, 0))
+            else:
+                self._add_constant(_CONSTANTS[what], at)
+        self.used = frozenset(what for what, _ in self._program if isinstance(what, str))
+
+    def _add_constant(self, value: float, at: int) -> None:
+        if not np.isfinite(value):
+            cause = f"this constant part is not finite ({value}); look for a division by zero, "
+            cause += "a number past 1e308 or an argument outside its function's domain"
+            raise error_at(self.name, self.text, at, cause)
+        self._program.append((np.float64(value), 0))
+
+    def _add_operation(self, what: str, arity: int, at: int) -> None:
+        """Append an operation or, where all its arguments are constant, its value."""
+        operation = _OPERATIONS.get(what) or partial(_compare, what.split())
+        arguments = [item for item, _ in self._program[-arity:]]
+        if all(isinstance(item, float) for item in arguments):
+            del self._program[-arity:]
+            with np.errstate(all="ignore"):
+                self._add_constant(operation(*arguments), at)
+        else:
+            self._program.append((operation, arity))
+
+    def __call__(self, *values: Any) -> Any:
+        if len(values) != len(self.variables):
+            wanted = f"one value for each of ({', '.join(self.variables)})"
+            raise TypeError(f"{self.name} takes {wanted}, but got {len(values)}")
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            pairs = zip(self.variables, values, strict=True)
+            given = {key: np.multiply(value, _ONE) for key, value in pairs if key in self.used}
+            for what, arity in self._program:
+                if arity:
+                    stack[-arity:] = [what(*stack[-arity:])]
+                else:
+                    stack.append(given[what] if isinstance(what, str) else what)
+        return stack[0]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self.text, self.variables, self.name)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Formula):
+            return NotImplemented
+        return (self.text, self.variables) == (other.text, other.variables)
+
+    def __hash__(self) -> int:
+        return hash((self.text, self.variables))
+
+    def __repr__(self) -> str:
+        variables = "" if self.variables == ("x",) else f", variables={self.variables!r}"
+        return f"Formula({self.text!r}{variables})"

@@ -1,0 +1,85 @@
+"""A function of x given by a table of points."""
+
+import reprlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+OUTSIDE = ("hold", "zero", "error")
+
+
+def _column(argument: str, data: ArrayLike) -> NDArray[np.float64]:
+    try:
+        if np.iscomplexobj(data):
+            raise TypeError
+        column = np.ma.filled(np.ma.asarray(data, dtype=np.float64), np.nan)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{argument} must be real numbers, got {reprlib.repr(data)}") from None
+    if column.ndim != 1 or column.size < 2:
+        raise ValueError(f"{argument} must list two or more numbers, got shape {column.shape}")
+    if (bad := np.flatnonzero(~np.isfinite(column))).size:
+        raise ValueError(f"{argument}[{bad[0]}] is {column[bad[0]]}; give finite numbers only")
+    return column
+
+
+class Profile:
+    """The function of x that joins the points (x, values) by straight lines.
+
+    The points may come in any order, and one given twice counts once. Past their range, `outside`
+    decides: "hold" the end values, give "zero", or raise an "error". Profiles with the same points
+    and the same `outside` are equal; `name` is only a label.
+    """
+
+    def __init__(
+        self, x: ArrayLike, values: ArrayLike, name: str = "", outside: str = "hold"
+    ) -> None:
+        if outside not in OUTSIDE:
+            raise ValueError(f"outside must be 'hold', 'zero' or 'error', got {outside!r}")
+        x, values = _column("x", x), _column("values", values)
+        if x.size != values.size:
+            raise ValueError(
+                f"values has {values.size} entries and x {x.size}; give one for each x"
+            )
+        self.x, first, group = np.unique(x, return_index=True, return_inverse=True)
+        self.values, self.name, self.outside = values[first], name, outside
+        if (clash := np.flatnonzero(self.values[group] != values)).size:
+            i = clash[0]
+            raise ValueError(
+                f"x = {x[i]} has two values, {self.values[group[i]]} and {values[i]}; "
+                "remove one or, for a jump, move one x slightly"
+            )
+        if self.x.size < 2:
+            raise ValueError(f"x must hold two or more different positions, got only {x[0]}")
+        self.x.flags.writeable = self.values.flags.writeable = False
+
+    def __call__(self, x: ArrayLike) -> Any:
+        x = np.asarray(x, dtype=np.float64)
+        low, high = self.x[0], self.x[-1]
+        # A node that misses an end by round-off is inside.
+        slack = 8 * np.finfo(np.float64).eps * max(abs(low), abs(high))
+        past = (x < low - slack) | (x > high + slack)
+        if self.outside == "error" and past.any():
+            raise ValueError(
+                f"{self.name or 'the profile'} covers x from {low} to {high}, not x = "
+                f"{x[past][0]}; extend it, or pass outside='hold' or outside='zero'"
+            )
+        values = np.interp(x, self.x, self.values)
+        return np.where(past, 0.0, values)[()] if self.outside == "zero" else values
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Profile, (self.x, self.values, self.name, self.outside)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Profile):
+            return NotImplemented
+        same = np.array_equal(self.x, other.x) and np.array_equal(self.values, other.values)
+        return same and self.outside == other.outside
+
+    def __hash__(self) -> int:
+        return hash((self.x.size, self.x[0], self.x[-1], self.outside))
+
+    def __repr__(self) -> str:
+        name = f"{self.name!r}, " if self.name else ""
+        span = f"{self.x.size} points on [{self.x[0]:g}, {self.x[-1]:g}]"
+        return f"Profile({name}{span}, outside={self.outside!r})"
