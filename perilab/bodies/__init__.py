@@ -1,0 +1,21 @@
+"""Bodies: a material, a shape, an initial state and what acts from outside."""
+
+from perilab.bodies.bar import Bar
+from perilab.bodies.conditions import Clamp, Motion, Traction, Velocity
+from perilab.bodies.plate import Plate
+from perilab.bodies.regions import Box, Disc, Edge
+
+Body = Bar | Plate
+
+__all__ = [
+    "Bar",
+    "Body",
+    "Box",
+    "Clamp",
+    "Disc",
+    "Edge",
+    "Motion",
+    "Plate",
+    "Traction",
+    "Velocity",
+]

@@ -1,0 +1,92 @@
+"""The one-dimensional body."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from perilab.bodies.conditions import Motion, Traction
+from perilab.inputs.checks import instance, interval, is_sequence, pair, positive, show
+from perilab.inputs.fields import Field, FieldLike
+from perilab.inputs.spec import Spec
+from perilab.materials import BondStretch, Material
+
+End: TypeAlias = str | Motion | Traction
+
+
+@dataclass(frozen=True, repr=False)
+class Bar(Spec):
+    """rho u_tt = integral of f(x' - x, u(x') - u(x)) dx' + force(x, t), per unit cross-section.
+
+    `u0` and `v0` are each a number, a function of x, a formula or a profile; `force` is the
+    same, of (x, t). `ends` is "free", "periodic", "clamped", `Motion(...)`, `Traction(...)`,
+    or a (left, right) pair. A held end is a layer of nodes outside the domain.
+    """
+
+    material: Material
+    domain: tuple[float, float]
+    rho: float = 1.0
+    u0: FieldLike = 0
+    v0: FieldLike = 0
+    force: FieldLike = 0
+    ends: End | tuple[End, End] = "free"
+
+    def __post_init__(self) -> None:
+        instance("material", self.material, Material, "a material such as Gaussian(E, length)")
+        self._check(interval, "domain")
+        self._check(positive, "rho")
+        self._check(_ends, "ends")
+        fields = {name: Field(name, getattr(self, name), "x") for name in ("u0", "v0")}
+        self._keep(_fields={**fields, "force": Field("force", self.force, "x", "t")})
+
+    def field(self, name: str) -> Field:
+        """`u0`, `v0` or `force` as a checked function."""
+        return self.__dict__["_fields"][name]
+
+    @property
+    def sides(self) -> tuple[End, End]:
+        """The (left, right) ends."""
+        return self.ends if isinstance(self.ends, tuple) else (self.ends, self.ends)
+
+    @property
+    def periodic(self) -> bool:
+        return self.sides[0] == "periodic"
+
+    @cached_property
+    def held(self) -> tuple[bool, bool]:
+        """Whether each end is tied to a layer of nodes with a given displacement."""
+        left, right = (end == "clamped" or isinstance(end, Motion) for end in self.sides)
+        return left, right
+
+    @property
+    def critical_stretch(self) -> float | None:
+        """The stretch at which bonds break, if they do."""
+        return self._toughness[0]
+
+    @property
+    def fracture_energy(self) -> float | None:
+        """The energy per area that parts the bar: E horizon critical_stretch^2 / 3."""
+        return self._toughness[1]
+
+    @property
+    def _toughness(self) -> tuple[float | None, float | None]:
+        if isinstance(self.material, BondStretch):
+            return self.material.toughness(1 / 3)
+        return None, None
+
+
+def _ends(name: str, value: Any) -> Any:
+    ends = pair(name, value, "(left, right)") if is_sequence(value) else (value, value)
+    for end in ends:
+        if isinstance(end, Motion | Traction):
+            if end.on is not None or is_sequence(end.value):
+                raise ValueError(f"ends of a bar take one value and no region, got {end!r}.")
+        elif not isinstance(end, str) or end not in ("free", "periodic", "clamped"):
+            raise ValueError(
+                "ends must be 'free', 'periodic', 'clamped', Motion(...), Traction(...) or a "
+                f"(left, right) pair of them, got {show(end)}."
+            )
+    if ends.count("periodic") == 1:
+        raise ValueError(f"ends must be periodic on both sides or on neither, got {ends!r}.")
+    return ends if is_sequence(value) else value

@@ -1,0 +1,151 @@
+"""The two-dimensional body."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from perilab.bodies.conditions import Clamp, Condition
+from perilab.bodies.regions import Box, Disc, Interval, Region, region
+from perilab.inputs import checks
+from perilab.inputs.fields import Field
+from perilab.inputs.spec import Spec
+from perilab.materials import BondStretch
+
+
+class Plane(NamedTuple):
+    poisson: float
+    c: float  # the bond constant, in units of E / (pi horizon^3)
+
+
+PLANES = {"stress": Plane(1 / 3, 9.0), "strain": Plane(1 / 4, 48 / 5)}
+
+
+@dataclass(frozen=True, repr=False)
+class Plate(Spec):
+    """A rectangle `domain = ((x0, x1), (y0, y1))` of bond-stretch material, per unit thickness.
+
+    `u0`, `v0` and `force` are pairs (x, y) of numbers, formulas or functions of (x, y), and for
+    `force` of (x, y, t). `notches` are segments ((x, y), (x, y)); `holes` are `Disc`s and
+    `Box`es; a bond with an end in an `unbreakable` region never breaks; `conditions` are
+    `Traction`, `Velocity`, `Motion` and `Clamp`. `plane` is "stress" or "strain", and fixes
+    `poisson`. `surface_correction` stiffens bonds near edges and holes, where neighbours lack.
+    """
+
+    material: BondStretch
+    domain: tuple[Interval, Interval]
+    rho: float = 1.0
+    u0: Any = 0
+    v0: Any = 0
+    force: Any = 0
+    _: KW_ONLY
+    plane: str = "stress"
+    notches: Sequence[Any] = ()
+    holes: Sequence[Box | Disc] = ()
+    unbreakable: Sequence[Region | str] = ()
+    conditions: Sequence[Condition | Clamp] = ()
+    surface_correction: bool = True
+    poisson: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.instance("material", self.material, BondStretch, "BondStretch for a Plate")
+        sides = checks.pair("domain", self.domain, "((x0, x1), (y0, y1))")
+        if not all(map(checks.is_sequence, sides)):
+            raise ValueError(f"domain must be ((x0, x1), (y0, y1)), got {checks.show(sides)}.")
+        self._keep(domain=tuple(checks.interval("domain", side) for side in sides))
+        self._check(checks.positive, "rho")
+        self._check(_vector, "u0", "v0", "force")
+        checks.one_of("plane", self.plane, PLANES)
+        self._check(lambda *named: checks.one_of(*named, (True, False)), "surface_correction")
+        self._check(_each(_notch), "notches")
+        self._check(_each(_hole), "holes")
+        self._check(_each(region), "unbreakable")
+        self._check(_each(_condition), "conditions")
+        self._check_given(checks.finite, "poisson")
+        if self.poisson is not None and abs(self.poisson - self.poisson_ratio) > 0.005:
+            raise ValueError(
+                f"poisson = {self.poisson:g} is not possible: bond-based peridynamics fixes the "
+                "Poisson ratio at 1/3 in plane stress and 1/4 in plane strain. Leave it out."
+            )
+        for name in ("u0", "v0", "force"):
+            self.field(name)
+
+    def field(self, name: str) -> list[Field]:
+        """The two components of `u0`, `v0` or `force` as checked functions."""
+        variables = "xyt" if name == "force" else "xy"
+        values = getattr(self, name) or (0, 0)
+        return [Field(f"{name}[{i}]", value, *variables) for i, value in enumerate(values)]
+
+    @property
+    def poisson_ratio(self) -> float:
+        return PLANES[self.plane].poisson
+
+    @property
+    def bond_constant(self) -> float:
+        """c in f = c s: 9 E / (pi horizon^3) in plane stress, 48 E / (5 pi horizon^3) in strain."""
+        return PLANES[self.plane].c * self.material.E / (math.pi * self.material.horizon**3)
+
+    @property
+    def critical_stretch(self) -> float | None:
+        """The stretch at which bonds break, if they do."""
+        return self._toughness[0]
+
+    @property
+    def fracture_energy(self) -> float | None:
+        """The energy per area of a crack: c horizon^4 critical_stretch^2 / 4."""
+        return self._toughness[1]
+
+    @property
+    def _toughness(self) -> tuple[float | None, float | None]:
+        return self.material.toughness(PLANES[self.plane].c / (4 * math.pi))
+
+    @property
+    def wave_speeds(self) -> dict[str, float]:
+        """The speeds of long "pressure", "shear" and "rayleigh" waves."""
+        shear = math.sqrt(self.material.E / (2 * (1 + self.poisson_ratio) * self.rho))
+        rayleigh = shear * math.sqrt(2 - 2 / math.sqrt(3))
+        return {"pressure": math.sqrt(3) * shear, "shear": shear, "rayleigh": rayleigh}
+
+
+def _vector(name: str, value: Any) -> Any:
+    if checks.is_number(value) and value == 0:
+        return 0
+    return checks.pair(name, value, "of components (x, y), such as ('0.001*x', 0)")
+
+
+def _each(check: Callable[[str, Any], Any]) -> Callable[[str, Any], tuple[Any, ...]]:
+    def check_each(name: str, values: Any) -> tuple[Any, ...]:
+        items = values if checks.is_sequence(values) else [values]
+        return tuple(check(f"{name}[{i}]", item) for i, item in enumerate(items))
+
+    return check_each
+
+
+def _notch(name: str, value: Any) -> Any:
+    if not checks.is_sequence(value) or [np.shape(end) for end in value] != [(2,), (2,)]:
+        raise ValueError(
+            f"{name} must be a segment ((x, y), (x, y)), got {checks.show(value)}; "
+            "notches is a list of such segments."
+        )
+    start, end = (checks.point(name, end) for end in value)
+    if start == end:
+        raise ValueError(f"{name} starts and ends at {start}; give two different points.")
+    return start, end
+
+
+def _hole(name: str, value: Any) -> Any:
+    return checks.instance(name, value, Box | Disc, "a Disc or a Box")
+
+
+def _condition(name: str, value: Any) -> Any:
+    checks.instance(name, value, Condition | Clamp, "a Traction, Velocity, Motion or Clamp")
+    if isinstance(value, Condition) and (value.on is None or len(value.components) != 2):
+        raise ValueError(
+            f"{name} needs a pair of components and a region, as in "
+            f"{type(value).__name__}((0, 1), on='top'); got {value!r}."
+        )
+    return value

@@ -1,0 +1,121 @@
+"""Parts of a plate. Every shape is closed, within a slack, so no tie is left to round-off."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from perilab.inputs.checks import Array, instance, interval, one_of, point, positive
+from perilab.inputs.spec import Spec
+
+Interval: TypeAlias = tuple[float, float]
+Point: TypeAlias = tuple[Any, Any]
+SIDES = ("left", "right", "bottom", "top")
+
+
+def segments_meet(p: Point, q: Point, a: Point, b: Point, slack: float) -> Array:
+    """Whether the segments pq and ab cross or touch."""
+
+    def side(start: Point, end: Point, at: Point) -> Array:
+        dx, dy = end[0] - start[0], end[1] - start[1]
+        distance = (dx * (at[1] - start[1]) - dy * (at[0] - start[0])) / np.hypot(dx, dy)
+        return np.sign(distance) * (np.abs(distance) > slack)
+
+    meet = (side(a, b, p) * side(a, b, q) <= 0) & (side(p, q, a) * side(p, q, b) <= 0)
+    for i in (0, 1):  # segments on one line meet only where they overlap
+        meet &= np.maximum(p[i], q[i]) >= min(a[i], b[i]) - slack
+        meet &= np.minimum(p[i], q[i]) <= max(a[i], b[i]) + slack
+    return meet
+
+
+@dataclass(frozen=True, repr=False)
+class Box(Spec):
+    """The rectangle x[0] <= x <= x[1], y[0] <= y <= y[1]."""
+
+    x: Interval
+    y: Interval
+
+    def __post_init__(self) -> None:
+        self._check(interval, "x", "y")
+
+    @property
+    def bounds(self) -> tuple[Interval, Interval]:
+        return self.x, self.y
+
+    def contains(self, x: Array, y: Array, slack: float) -> Array:
+        (x0, x1), (y0, y1) = self.bounds
+        return (x >= x0 - slack) & (x <= x1 + slack) & (y >= y0 - slack) & (y <= y1 + slack)
+
+    def blocks(self, p: Point, q: Point, slack: float) -> Array:
+        """Whether the segment pq, with both ends outside, passes through."""
+        (x0, x1), (y0, y1) = self.bounds
+        return segments_meet(p, q, (x0, y0), (x1, y1), slack) | segments_meet(
+            p, q, (x0, y1), (x1, y0), slack
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Disc(Spec):
+    """The points within `radius` of `centre`."""
+
+    centre: tuple[float, float]
+    radius: float
+
+    def __post_init__(self) -> None:
+        self._check(point, "centre")
+        self._check(positive, "radius")
+
+    @property
+    def bounds(self) -> tuple[Interval, Interval]:
+        (x, y), r = self.centre, self.radius
+        return (x - r, x + r), (y - r, y + r)
+
+    def contains(self, x: Array, y: Array, slack: float) -> Array:
+        return np.hypot(x - self.centre[0], y - self.centre[1]) <= self.radius + slack
+
+    def blocks(self, p: Point, q: Point, slack: float) -> Array:
+        """Whether the segment pq passes through."""
+        dx, dy = q[0] - p[0], q[1] - p[1]
+        along = (self.centre[0] - p[0]) * dx + (self.centre[1] - p[1]) * dy
+        nearest = np.clip(along / (dx * dx + dy * dy), 0, 1)
+        return self.contains(p[0] + nearest * dx, p[1] + nearest * dy, slack)
+
+
+@dataclass(frozen=True, repr=False)
+class Edge(Spec):
+    """The layer of a plate along its "left", "right", "bottom" or "top" `side`.
+
+    `span` limits it to an interval along that side; `depth` is one horizon unless given.
+    """
+
+    side: str
+    span: Interval | None = None
+    depth: float | None = None
+
+    def __post_init__(self) -> None:
+        one_of("side", self.side, SIDES)
+        self._check_given(interval, "span")
+        self._check_given(positive, "depth")
+
+    @property
+    def along(self) -> int:
+        """The axis that the edge runs along."""
+        return int(self.side in ("left", "right"))
+
+    def box(self, domain: tuple[Interval, Interval], horizon: float) -> Box:
+        (low, high), depth = domain[1 - self.along], self.depth or horizon
+        across = (low, low + depth) if self.side in ("left", "bottom") else (high - depth, high)
+        span = self.span or domain[self.along]
+        return Box(across, span) if self.along else Box(span, across)
+
+
+Region: TypeAlias = Box | Disc | Edge
+
+
+def region(name: str, value: Any) -> Region:
+    """A region, where the name of a side stands for that whole edge."""
+    if isinstance(value, str):
+        return Edge(one_of(name, value, SIDES))
+    return instance(name, value, Region, "a side such as 'left', an Edge, a Box or a Disc")

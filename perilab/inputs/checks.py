@@ -1,0 +1,106 @@
+"""Argument checks whose messages name the argument, the value and the way out."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# Lengths that differ by less than this share are the same length: 0.3 / 0.1 is three cells.
+TIE = 1e-9
+
+
+def show(value: object) -> str:
+    """A short repr for a message."""
+    if isinstance(value, np.ndarray) and value.size > 4:
+        return f"an array of shape {value.shape}"
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def finite(name: str, value: Any) -> float:
+    if not is_number(value) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, got {show(value)}.")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if not is_number(value) or not 0 < value < math.inf:
+        raise ValueError(f"{name} must be a positive, finite number, got {show(value)}.")
+    return float(value)
+
+
+def nonnegative(name: str, value: Any) -> float:
+    if finite(name, value) < 0:
+        raise ValueError(f"{name} must be zero or positive, got {show(value)}.")
+    return float(value)
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    if not is_number(value) or not least <= value < math.inf or value != int(value):
+        raise ValueError(f"{name} must be a whole number, {least} or more, got {show(value)}.")
+    return int(value)
+
+
+def one_of(name: str, value: Any, options: Collection[Any]) -> Any:
+    for option in options:
+        if np.isscalar(value) and value == option:
+            return option
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {show(value)}.")
+
+
+def instance(name: str, value: Any, kind: Any, example: str) -> Any:
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} must be {example}, got {show(value)}.")
+    return value
+
+
+def is_sequence(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
+    if not is_sequence(value) or len(value) != 2:
+        raise ValueError(f"{name} must be a pair {meaning}, got {show(value)}.")
+    return value[0], value[1]
+
+
+def point(name: str, value: Any) -> tuple[float, float]:
+    x, y = pair(name, value, "(x, y)")
+    return finite(name, x), finite(name, y)
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    low, high = (finite(name, end) for end in pair(name, value, "(low, high)"))
+    if not 0 < high - low < math.inf:
+        raise ValueError(f"{name} must run from low to high, got ({low:g}, {high:g}).")
+    return low, high
+
+
+def finite_array(name: str, value: Any) -> Array:
+    try:
+        array = np.asarray(value, dtype=float)
+        if np.isfinite(array).all():
+            return array
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"{name} must be a finite number or an array of them, got {show(value)}.")
+
+
+def divisions(name: str, step: float, span: float) -> int:
+    """The fewest equal steps, none longer than `step`, that fill `span`."""
+    count = span / step
+    if count > 2.0**53:
+        raise ValueError(f"{name} = {step:g} cuts {span:g} into {count:.2g} steps; raise {name}.")
+    nearest = round(count)
+    return max(1, nearest if abs(count - nearest) <= TIE * count else math.ceil(count))

@@ -1,0 +1,58 @@
+"""What the driver asks of a scheme."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from perilab.inputs.checks import Array
+from perilab.inputs.spec import Spec
+from perilab.space import Operator
+
+Steps: TypeAlias = Iterator[tuple[int, Array, Array]]
+
+
+class Clock(NamedTuple):
+    """`steps` equal steps from `start` to `end`, with a frame every `stride` and at the end."""
+
+    start: float
+    end: float
+    steps: int
+    stride: int
+
+    @property
+    def dt(self) -> float:
+        return (self.end - self.start) / self.steps
+
+    @property
+    def frames(self) -> int:
+        return -(-self.steps // self.stride) + 1
+
+    def time(self, step: float) -> float:
+        return self.end if step == self.steps else self.start + step * self.dt
+
+
+class Integrator(Spec):
+    dt: float | None
+    order: int
+
+    def step_for(self, operator: Operator, u: Array, t: float) -> float:
+        """The longest step to take from the state u."""
+        assert self.dt is not None
+        return self.dt
+
+    def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
+        """Why steps of dt will go wrong, if they will."""
+        return None
+
+    def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
+        """Yield (step, u, v) after each step; u and v may be changed in place.
+
+        Steps that are not frames may be left out while the operator is linear and steady.
+        Each step ends with a call of `acceleration`, not as a trial, unless it is linear.
+        """
+        raise NotImplementedError
+
+    def amplification(self, z: Array) -> list[list[Array]]:
+        """The matrix that takes (u, dt v) through one step of u'' = -omega^2 u; z = dt omega."""
+        raise NotImplementedError

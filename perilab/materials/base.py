@@ -1,0 +1,107 @@
+"""What a discretisation asks of a material."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from perilab.errors import UnstableMaterialError
+from perilab.inputs.checks import Array, is_number, positive
+from perilab.inputs.spec import Spec
+from perilab.materials.kernel import Kernel
+from perilab.materials.series import taylor_coefficients
+
+
+@cache
+def unit_gauss(points: int) -> tuple[Array, Array]:
+    """Nodes and weights of the Gauss-Legendre rule on (0, 1)."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+def horizon_or_infinite(name: str, value: Any) -> float:
+    infinite = value is None or (is_number(value) and value == math.inf)
+    return math.inf if infinite else positive(name, value)
+
+
+class Material(Spec):
+    """A pair force with f(-xi, -eta) = -f(xi, eta), so only xi > 0 is ever asked for.
+
+    A material defines `force`; the rest has general defaults that closed forms may replace.
+    """
+
+    horizon: float
+
+    @property
+    def linear(self) -> bool:
+        """Whether f(xi, eta) = f(xi, 0) + C(xi) eta."""
+        return False
+
+    @property
+    def calibration(self) -> float | None:
+        """The modulus that the bonds of a grid are scaled to carry, if they are scaled."""
+        return None
+
+    @property
+    def compiled(self) -> tuple[Callable[..., Any], Callable[[Array], Array]] | None:
+        """(law, coefficient) with f = coefficient(xi) law(xi, eta), if numba can compile law."""
+        return None
+
+    @property
+    def collapses(self) -> bool:
+        """Whether the law loses its meaning when a bond reaches zero length."""
+        return False
+
+    @property
+    def breakable(self) -> bool:
+        return False
+
+    def force(self, xi: Array, eta: Any) -> Any:
+        """The pair force f(xi, eta) for 0 < xi <= horizon."""
+        raise NotImplementedError
+
+    def coefficients(self, xi: Array, eta: Any, degree: int) -> list[Array]:
+        """The Taylor coefficients of f(xi, .) about eta, from order 0 to `degree`."""
+        return taylor_coefficients(self.force, xi, eta, degree)
+
+    def micromodulus(self, xi: Array) -> Array:
+        """C(xi), the slope of the force at eta = 0, for 0 < xi <= horizon."""
+        return self.coefficients(xi, np.zeros_like(xi), 1)[1]
+
+    def potential(self, xi: Array, eta: Array) -> Array:
+        """The energy of a bond: the integral of f from 0 to eta, exact up to degree 23."""
+        nodes, weights = unit_gauss(12)
+        return eta * sum(w * self.force(xi, s * eta) for s, w in zip(nodes, weights, strict=True))
+
+    def sample_at(self, xi: Array) -> Array:
+        """Where to evaluate a bond whose far cell straddles the horizon: just inside it."""
+        return np.minimum(xi, self.horizon * (1 - 2.0**-48))
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return Kernel(self.micromodulus, self.horizon)
+
+    @property
+    def reach(self) -> float:
+        """The horizon, or the distance beyond which all bonds together are below round-off."""
+        return self.horizon if self.horizon < math.inf else self.kernel.reach
+
+    @property
+    def modulus(self) -> float:
+        """Young's modulus of long waves: half the second moment of C."""
+        return self.kernel.modulus if self.calibration is None else self.calibration
+
+    def symbol(self, k: Array) -> Array:
+        """rho omega(k)^2, the integral of C(xi) (1 - cos k xi) over the line."""
+        return self.kernel.symbol(k)
+
+    def _require_stable(self) -> None:
+        if (k := self.kernel.unstable_wavenumber()) is not None:
+            raise UnstableMaterialError(
+                f"{self!r} is an unstable material: omega^2 < 0 at k = {k:.3g}, so that wave "
+                "grows instead of travelling. Make the negative part of the micromodulus smaller."
+            )

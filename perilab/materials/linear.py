@@ -1,0 +1,125 @@
+"""Linear materials: f(xi, eta) = C(xi) eta."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from perilab.inputs.checks import Array, positive
+from perilab.inputs.fields import Field, FieldLike
+from perilab.materials.base import Material, horizon_or_infinite
+
+
+class LinearMaterial(Material):
+    """A material that defines `micromodulus` instead of `force`."""
+
+    @property
+    def linear(self) -> bool:
+        return True
+
+    def force(self, xi: Array, eta: Any) -> Any:
+        return self.micromodulus(xi) * eta
+
+
+@dataclass(frozen=True, repr=False)
+class Gaussian(LinearMaterial):
+    """C(xi) = 4 E / (l^3 sqrt(pi)) exp(-xi^2 / l^2), with l = `length` and no horizon.
+
+    It is never rescaled on a grid, so h must resolve it: h <= l.
+    """
+
+    E: float
+    length: float
+    horizon = math.inf
+
+    def __post_init__(self) -> None:
+        self._check(positive, "E", "length")
+
+    def micromodulus(self, xi: Array) -> Array:
+        peak = 4 * self.E / (self.length**3 * math.sqrt(math.pi))
+        return peak * np.exp(-((xi / self.length) ** 2))
+
+    def symbol(self, k: Array) -> Array:
+        return -4 * self.E / self.length**2 * np.expm1(-((k * self.length / 2) ** 2))
+
+    @property
+    def reach(self) -> float:
+        return 6.3 * self.length
+
+    @property
+    def modulus(self) -> float:
+        return self.E
+
+
+@dataclass(frozen=True, repr=False)
+class _GivenByModulus(LinearMaterial):
+    E: float
+    horizon: float
+
+    def __post_init__(self) -> None:
+        self._check(positive, "E", "horizon")
+
+    @property
+    def calibration(self) -> float:
+        return self.E
+
+
+class Constant(_GivenByModulus):
+    """C(xi) = 3 E / horizon^3 inside the horizon; on a grid, scaled to carry exactly E."""
+
+    def micromodulus(self, xi: Array) -> Array:
+        return np.full(np.shape(xi), 3 * self.E / self.horizon**3)
+
+
+class Triangular(_GivenByModulus):
+    """C(xi) = 12 E (1 - |xi| / horizon) / horizon^3; on a grid, scaled to carry exactly E."""
+
+    def micromodulus(self, xi: Array) -> Array:
+        return 12 * self.E / self.horizon**3 * (1 - np.abs(xi) / self.horizon)
+
+
+@dataclass(frozen=True, repr=False)
+class Micromodulus(LinearMaterial):
+    """Your own C(xi), a function or a formula of xi, taken as it is.
+
+    It must be even, integrable and stable. Leave `horizon` out for a kernel that decays.
+    """
+
+    C: FieldLike
+    horizon: float = math.inf
+
+    def __post_init__(self) -> None:
+        self._check(horizon_or_infinite, "horizon")
+        kernel = self.kernel
+        xi = kernel.pieces.nodes.ravel()
+        if kernel.reach == 0:  # C may still live on xi < 0
+            xi = np.geomspace(1e-9, 1, 999) * min(self.horizon, 1e3)
+        right, left = self._C(xi), self._C.unchecked(-xi)
+        uneven = ~(np.abs(right - left) <= 1e-9 * (np.abs(right) + np.median(np.abs(right))))
+        uneven &= ~(np.abs(right - left) <= 1e-13 * np.abs(right).max())
+        # Round-off may put a few samples on either side of a jump.
+        if uneven.any() and (kernel.reach == 0 or np.ptp(xi[uneven]) > 1e-9 * kernel.length):
+            i = np.flatnonzero(uneven)[uneven.sum() // 2]
+            raise ValueError(
+                f"C is not even: C({xi[i]:.3g}) = {right[i]:.6g} but C({-xi[i]:.3g}) = "
+                f"{left[i]:.6g}. Write it in terms of abs(xi)."
+            )
+        if kernel.reach == 0:
+            raise ValueError("C is zero or undefined everywhere inside the horizon.")
+        if not kernel.integrable or kernel.pole is not None:
+            raise ValueError(
+                f"C is not integrable: it grows too fast near xi = {kernel.pole or 0:.6g}. "
+                "For the kernel 1/|xi| use Linearised(BondStretch(E, horizon))."
+            )
+        self._require_stable()
+
+    @cached_property
+    def _C(self) -> Field:
+        return Field("C", self.C, "xi")
+
+    def micromodulus(self, xi: Array) -> Array:
+        return self._C.unchecked(xi)

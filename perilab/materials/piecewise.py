@@ -1,0 +1,93 @@
+"""A function as Legendre series on adaptive pieces, and its oscillatory integrals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from perilab.inputs.checks import Array
+
+TERMS = 16
+MOST_PIECES = 2000
+
+
+def series_values(evaluate: Callable[..., Array], series: Array, piece: Array, s: Array) -> Array:
+    """The polynomial series[:, piece] at s, for many points and in bounded memory."""
+    result, piece, flat = np.empty(s.size), piece.ravel(), s.ravel()
+    for first in range(0, s.size, 2**14):
+        part = slice(first, first + 2**14)
+        result[part] = evaluate(flat[part], series[:, piece[part]], tensor=False)
+    return result.reshape(s.shape)
+
+
+class Piecewise:
+    """`f` between the given `edges`, which are bisected until jumps and kinks are resolved.
+
+    `nodes` and `weights` have a row for each piece; sum(weights * g(nodes)) integrates f g.
+    """
+
+    def __init__(self, f: Callable[[Array], Array], edges: Array) -> None:
+        s, w = legendre.leggauss(2 * TERMS)
+        analysis = legendre.legvander(s, TERMS - 1) * w[:, None] * (np.arange(TERMS) + 0.5)
+        # The probes next to a piece's ends catch a jump that hides outside its Gauss nodes.
+        probes = np.array([-1 + 1e-12, 1 - 1e-12])
+        synthesis = legendre.legvander(np.r_[s, probes], TERMS - 1).T
+        self.centre, self.half = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+        for depth in range(50):
+            points = self.centre[:, None] + self.half[:, None] * np.r_[s, probes]
+            values = f(points)
+            self.nodes, self.weights = points[:, :-2], values[:, :-2] * w * self.half[:, None]
+            self.series = values[:, :-2] @ analysis
+            self.mass = np.abs(self.weights).sum(1)
+            misfit = np.abs(self.series @ synthesis - values).max(1)
+            rough = (misfit * self.half > 1e-15 * self.mass.sum()) & (
+                misfit > 1e-12 * np.abs(values).max(1)
+            )
+            rough &= self.half > 1e-13 * np.abs(self.centre)
+            if depth == 49 or not rough.any() or len(rough) > MOST_PIECES:
+                break
+            centre, half = self.centre[rough], self.half[rough] / 2
+            self.centre = np.r_[self.centre[~rough], centre - half, centre + half]
+            self.half = np.r_[self.half[~rough], half, half]
+
+    def antiderivative(self, x: Array) -> Array:
+        """The integral of f from the first edge to x."""
+        order = np.argsort(self.centre)
+        centre, half, totals = self.centre[order], self.half[order], self.weights.sum(1)[order]
+        piece = np.minimum(np.searchsorted(centre + half, x), len(order) - 1)
+        series = legendre.legint(self.series[order].T, lbnd=-1) * half
+        within = series_values(legendre.legval, series, piece, (x - centre[piece]) / half[piece])
+        return (np.cumsum(totals) - totals)[piece] + within
+
+    def transform(self, k: Array) -> Array:
+        """The integral of f(x) exp(-i k x), for a vector of k >= 0."""
+        return self._integrate(k, lambda phase: np.exp(-1j * phase), lambda wave, total: wave)
+
+    def one_minus_cosine(self, k: Array) -> Array:
+        """The integral of f(x) (1 - cos k x), without cancellation at small k."""
+        return self._integrate(
+            k, lambda phase: 2 * np.sin(phase / 2) ** 2, lambda wave, total: total - wave
+        ).real
+
+    def _integrate(
+        self, k: Array, slow: Callable[[Array], Array], fast: Callable[[Array, float], Array]
+    ) -> Array:
+        """Gauss's rule where a piece holds few waves; elsewhere the series, integrated exactly."""
+        result = np.zeros(len(k), complex)
+        for piece in np.flatnonzero(self.mass):
+            half, weights = self.half[piece], self.weights[piece]
+            few = k * half < TERMS
+            for part in np.array_split(np.flatnonzero(few), len(k) // 2**15 + 1):
+                result[part] += slow(k[part, None] * self.nodes[piece]) @ weights
+            if not few.all():
+                z = k[~few] * half
+                # Spherical Bessel functions by their recurrence, which is stable for z > n.
+                before, bessel, wave = np.cos(z) / z, np.sin(z) / z, np.zeros(len(z), complex)
+                for n, coefficient in enumerate(self.series[piece]):
+                    wave += coefficient * (-1j) ** n * bessel
+                    before, bessel = bessel, (2 * n + 1) / z * bessel - before
+                wave *= 2 * half * np.exp(-1j * k[~few] * self.centre[piece])
+                result[~few] += fast(wave, weights.sum())
+        return result

@@ -1,0 +1,209 @@
+"""The result of a run."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from perilab._version import __version__
+from perilab.inputs.checks import Array, finite
+from perilab.inputs.spec import Spec, describe, rebuild
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Energy:
+    """One value a frame, per unit cross-section of a bar or unit thickness of a plate.
+
+    `external` is minus the integral of force times displacement, `fracture` has gone into
+    broken bonds, and `work` has been done so far by loads and moving supports.
+    """
+
+    kinetic: Array
+    elastic: Array
+    external: Array
+    fracture: Array
+    work: Array
+
+    @property
+    def total(self) -> Array:
+        """kinetic + elastic + external + fracture: constant under a steady load."""
+        return self.kinetic + self.elastic + self.external + self.fracture
+
+    @property
+    def imbalance(self) -> Array:
+        """The energy gained since the first frame beyond the work done: zero but for errors."""
+        held = self.kinetic + self.elastic + self.fracture - self.work
+        return held - held[0]
+
+
+@dataclass(eq=False, repr=False)
+class Solution:
+    """Frames `u[t, x]` and `v[t, x]`; for a plate `u[t, x, y, component]`.
+
+    `h` and `dt` are the ones used. What a body does not have is None: `reaction[t, side]` of a
+    bar with a held end; `damage` where bonds can break; a plate's `y`, `energy_density` and
+    `solid[x, y]`, which is False in holes. `complete` is False for a run that was cut short.
+    """
+
+    t: Array
+    x: Array
+    u: Array
+    v: Array
+    _: KW_ONLY
+    h: float
+    dt: float
+    steps: int
+    _energy: Energy | Callable[[], Energy]
+    _stages: tuple[dict[str, Any], ...]  # the arguments of each `solve` that led here
+    y: Array | None = None
+    reaction: Array | None = None
+    damage: Array | None = None
+    energy_density: Array | None = None
+    solid: Array | None = None
+    _bonds: Array | None = None
+    critical_stretch: float | None = None
+    peak_stretch: float | None = None
+    complete: bool = True
+    version: str = __version__
+
+    @property
+    def energy(self) -> Energy:
+        if not isinstance(self._energy, Energy):
+            self._energy = self._energy()
+        return self._energy
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_energy": self.energy}
+
+    @cached_property
+    def parameters(self) -> dict[str, Any]:
+        """The arguments of `solve` as plain data, with those of runs it went on from."""
+        *earlier, last = describe(self._stages)
+        return {**last, "earlier": earlier}
+
+    def _argument(self, name: str) -> Any:
+        given = self._stages[-1][name]
+        return given if isinstance(given, Spec) else rebuild(given)
+
+    @cached_property
+    def body(self) -> Any:
+        """The `Bar` or `Plate`. A loaded run has it unless it held a Python function."""
+        return self._argument("body")
+
+    @property
+    def space(self) -> Any:
+        return self._argument("space")
+
+    @property
+    def time(self) -> Any:
+        return self._argument("time")
+
+    def frame(self, t: float) -> int:
+        """The index of the frame nearest to the time t."""
+        return int(np.argmin(np.abs(self.t - self._within("t", t, self.t, 1e-6 * self.dt))))
+
+    def _within(self, name: str, value: float, axis: Array, slack: float) -> float:
+        if not axis[0] - slack <= finite(name, value) <= axis[-1] + slack:
+            raise ValueError(f"{name} = {value:g} is outside {axis[0]:g} ... {axis[-1]:g}.")
+        return value
+
+    def probe(self, x: float, y: float | None = None) -> Array:
+        """The displacement against time at a point, interpolated linearly between nodes."""
+        if (y is None) != (self.y is None):
+            raise ValueError(f"y = {y!r}: a point on a plate needs a y, one on a bar has none.")
+        values = self.u
+        for name, at, axis in (("x", x, self.x), ("y", y, self.y)):
+            if at is not None and axis is not None:
+                place = np.interp(self._within(name, at, axis, self.h), axis, np.arange(len(axis)))
+                i, share = int(place), place % 1
+                values = (1 - share) * values[:, i] + share * values[:, min(i + 1, len(axis) - 1)]
+        return values
+
+    @cached_property
+    def strain(self) -> Array:
+        """du/dx[t, x] of a bar, by differences between nodes."""
+        if self.y is not None or len(self.x) < 2:
+            raise ValueError("strain needs a bar of two nodes or more; a plate has energy_density.")
+        return np.gradient(self.u, self.x, axis=1)
+
+    def plot(self, kind: str | None = None, t: float | None = None) -> Figure:
+        """A picture of the run; see `perilab.plots.solution` for the kinds."""
+        from perilab import plots
+
+        return plots.solution(self, kind, t)
+
+    def to_xarray(self) -> xarray.Dataset:
+        from perilab.files.netcdf import to_dataset
+
+        return to_dataset(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a NetCDF file for `load`. If that fails, an older file stays whole."""
+        from perilab.files.netcdf import save
+
+        save(self, path)
+
+    def to_csv(self, path: str | PathLike[str], what: str = "frames") -> None:
+        """Write all "frames", the "last" one, or the "history" of energies and reactions."""
+        from perilab.files.tables import write_csv
+
+        write_csv(self, path, what)
+
+    def to_paraview(self, path: str | PathLike[str]) -> None:
+        """Write a .pvd time series, with a .vtu file for each frame in a folder beside it."""
+        from perilab.files.paraview import write_series
+
+        write_series(self, path)
+
+    def to_gif(self, path: str | PathLike[str]) -> None:
+        """Write the run as an animation."""
+        from perilab.plots.animation import write_gif
+
+        write_gif(self, path)
+
+    def to_python(self) -> str:
+        """A script that repeats this run, and leaves it in the variable `run`."""
+        from perilab.files.script import script
+
+        return script(self)
+
+    def _facts(self) -> dict[str, str]:
+        body, space, time = (self.parameters[name]["type"] for name in ("body", "space", "time"))
+        nodes = " x ".join(f"{len(axis):,}" for axis in (self.x, self.y) if axis is not None)
+        facts = {
+            "body": f"{body} of {self.parameters['body']['material']['type']}",
+            "space": f"{space}, h = {self.h:.4g}, {nodes} nodes",
+            "time": f"{time}, dt = {self.dt:.4g}, {self.steps:,} steps",
+            "frames": f"{len(self.t):,}, from t = {self.t[0]:.4g} to {self.t[-1]:.4g}"
+            + ("" if self.complete else " (cut short)"),
+        }
+        if self.critical_stretch and self.peak_stretch is not None:
+            spent, share = self.energy.fracture[-1], self.peak_stretch / self.critical_stretch
+            facts["fracture"] = (
+                f"bonds broke, taking an energy of {spent:.4g}"
+                if spent > 0
+                else f"nothing broke; the largest stretch was {int(100 * share)}% of critical"
+            )
+        return facts
+
+    def __repr__(self) -> str:
+        facts = self._facts()
+        return f"<Solution: {'; '.join(facts.values())}>".replace(", from t", " frames from t")
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left"'
+        rows = "".join(
+            f"<tr><th {cell}>{name}</th><td {cell}>{html.escape(text)}</td></tr>"
+            for name, text in self._facts().items()
+        )
+        return f"<b>Solution</b><table>{rows}</table>"

@@ -1,0 +1,138 @@
+"""The operator of a bar whose bonds are summed one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from perilab.bodies import Bar
+from perilab.errors import StepFailure
+from perilab.inputs.checks import TIE, Array
+from perilab.space.lattice import Lattice
+from perilab.space.linear_bar import LinearBar
+from perilab.space.operator import Action, Stiffness
+from perilab.space.rules import Space
+
+KEPT_SLOPES = 2**22  # a larger tangent is computed afresh for each product
+
+
+class NonlinearBar(LinearBar):
+    """Any law, in numpy. Its linear part, the loads and the ends are those of `LinearBar`."""
+
+    linear = False
+
+    def __init__(self, bar: Bar, space: Space) -> None:
+        super().__init__(bar, space)
+        self._layers = np.zeros(2)
+
+    def _extensions(self, u: Array, ends: Array) -> Iterator[tuple[slice, Array, Array, Array]]:
+        for q, eta, weight in self.grid.extensions(u, ends):
+            intact = weight if self.bonds is None else weight * self.bonds[q]
+            yield q, self.grid.at[q, None], eta, intact
+
+    def _forces(self, u: Array, t: float, trial: bool) -> tuple[Array, Array, bool]:
+        """The forces on the nodes and the end layers, and whether a bond has collapsed."""
+        collapsed = False
+
+        def groups() -> Iterator[tuple[slice, Array]]:
+            nonlocal collapsed
+            for q, xi, eta, weight in self._extensions(u, self.ends(t)):
+                collapsed |= self.material.collapses and bool((eta <= (TIE - 1) * xi).any())
+                yield q, weight * self.material.force(xi, eta)
+
+        return *self.grid.collect(groups()), collapsed
+
+    def acceleration(self, u: Array, t: float, trial: bool = False) -> Array:
+        result, self._layers, collapsed = self._forces(u, t, trial)
+        if collapsed and not trial:
+            raise StepFailure(
+                "a bond collapsed to zero length: the bar is compressed by 100% somewhere. "
+                "Lower the initial amplitude or the load"
+            )
+        result *= 1 / self.bar.rho
+        if (applied := self.applied(t)) is not None:
+            result += applied
+        return result
+
+    def tangent(self, u: Array, t: float) -> Stiffness:
+        def slopes() -> Iterator[Array]:
+            for _, xi, eta, weight in self._extensions(u, self.ends(t)):
+                yield weight * self.material.coefficients(xi, eta, 1)[1] / self.bar.rho
+
+        kept = list(slopes()) if len(self.grid.at) * len(u) <= KEPT_SLOPES else None
+
+        def apply(p: Array) -> Array:
+            groups = zip(kept or slopes(), self.grid.extensions(p, np.zeros(2)), strict=True)
+            return -self.grid.collect((q, slope * eta) for slope, (q, eta, _) in groups)[0]
+
+        kinds = round(self.h / self.width)
+        bound = 4 / kinds * sum(np.abs(slope).max(axis=1).sum() for slope in kept or slopes())
+        return Action(apply, self.shape, float(bound))
+
+    def reaction(self, u: Array, t: float) -> Array:
+        return -self.width * self._layers
+
+    def elastic(self, u: Array, ends: Array) -> float:
+        groups = self._extensions(u, ends)
+        return self.width * sum(
+            np.sum(w * self.material.potential(xi, eta)) for _, xi, eta, w in groups
+        )
+
+    def observe(self, u: Array, t: float) -> dict[str, Any]:
+        return {**super().observe(u, t), "elastic": self.elastic(u, self.ends(t))}
+
+
+class CompiledBar(NonlinearBar):
+    """A built-in law on a lattice, in numba. Only these bonds can break."""
+
+    grid: Lattice
+
+    def __init__(self, bar: Bar, space: Space) -> None:
+        from perilab.space import bar_kernels
+
+        super().__init__(bar, space)
+        assert self.material.compiled is not None
+        (law, coefficient), grid = self.material.compiled, self.grid
+        self._kernels, self._law = bar_kernels, bar_kernels.LAWS.index(law)
+        strength = grid.weight * coefficient(grid.xi)
+        self._table = (grid.kinds, grid.kind, grid.shift, *grid.spans(), grid.xi, strength)
+        if bar.critical_stretch:
+            self.bonds, self.peak_stretch = np.ones((len(grid.xi), grid.columns), np.uint8), 0.0
+            self._whole = self._attached()
+
+    def _sweep(self, padded: Array, task: int) -> Any:
+        bonds = np.ones((0, 0), np.uint8) if self.bonds is None else self.bonds
+        critical = self.bar.critical_stretch or 0.0
+        return self._kernels.sweep(self._law, padded, self._table, bonds, task, critical)
+
+    def _forces(self, u: Array, t: float, trial: bool) -> tuple[Array, Array, bool]:
+        padded = self.grid.padded(u, self.ends(t))
+        if self.peak_stretch is not None and not trial:
+            _, released, peak, _ = self._sweep(padded, self._kernels.BREAK)
+            self.fracture += self.width * released
+            self.peak_stretch = max(self.peak_stretch, peak)
+        total, _, _, collapsed = self._sweep(padded, self._kernels.FORCES)
+        return *self.grid.folded(total), self.material.collapses and collapsed > 0
+
+    def elastic(self, u: Array, ends: Array) -> float:
+        return self.width * self._sweep(self.grid.padded(u, ends), self._kernels.ENERGY)[1]
+
+    def _attached(self) -> Array:
+        """The weight of each node's intact bonds."""
+        grid = self.grid
+        total = np.zeros(grid.n + 2 * grid.pad)
+        for q, _, _, weights in self._extensions(np.zeros(self.shape), np.zeros(2)):
+            for kind, shift, row in zip(grid.kind[q], grid.shift[q], weights, strict=True):
+                for first in (kind, kind + shift):
+                    total[first :: grid.kinds][: len(row)] += row
+        return grid.folded(total)[0]
+
+    def observe(self, u: Array, t: float) -> dict[str, Any]:
+        record = super().observe(u, t)
+        if self.bonds is not None:
+            record["damage"] = (self._whole - self._attached()) / np.where(
+                self._whole, self._whole, 1
+            )
+        return record

@@ -1,0 +1,162 @@
+"""All that an integrator, and the driver, may know about a discretised body."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy.linalg
+
+from perilab.inputs.checks import Array
+
+DENSE_LIMIT = 5000
+T = TypeVar("T")
+
+
+def dot(a: Array, b: Array) -> float:
+    """The inner product, without BLAS, whose threads cost more than they give here."""
+    return float(np.einsum("i,i->", a.ravel(), b.ravel()))
+
+
+def remember_last(method: Callable[[Any, float], T]) -> Callable[[Any, float], T]:
+    """Keep an operator's latest value of a function of t; under a steady load, for good."""
+    slot = f"_last_{method.__name__}"
+
+    @wraps(method)
+    def remembering(self: Any, t: float) -> T:
+        last = self.__dict__.get(slot)
+        if last is None or not (self.steady or last[0] == t):
+            last = self.__dict__[slot] = t, method(self, t)
+        return last[1]
+
+    return remembering
+
+
+class Stiffness:
+    """A symmetric matrix Omega^2, known by its action on vectors of `shape`."""
+
+    shape: tuple[int, ...]
+    #: No eigenvalue is larger than this.
+    bound: float
+    #: The eigenvalues in the order of `rfft`, if Fourier modes are the eigenvectors.
+    symbol: Array | None = None
+
+    def __call__(self, u: Array) -> Array:
+        raise NotImplementedError
+
+    def factorise(self, c: float) -> Callable[[Array], Array] | None:
+        """A direct solver for (I + c Omega^2) x = b, if there is a cheap one."""
+        if self.symbol is None:
+            return None
+        inverse = 1 / (1 + c * self.symbol)
+        return lambda b: np.fft.irfft(inverse * np.fft.rfft(b), len(b))
+
+    def highest_mode(self) -> Array:
+        """A guess at the eigenvector of the largest eigenvalue."""
+        return np.zeros(self.shape)
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        """The smallest and largest eigenvalues, from inside, by the Lanczos recurrence."""
+        if self.symbol is not None:
+            return float(self.symbol.min()), float(self.symbol.max())
+        if self.bound == 0:
+            return 0.0, 0.0
+        size = math.prod(self.shape)
+        q = self.highest_mode() + 1e-5 * np.random.default_rng(0).standard_normal(self.shape)
+        q /= math.sqrt(dot(q, q))
+        previous, alphas, betas = np.zeros_like(q), [], [0.0]
+        for _ in range(min(2 * size + 10, 1000, max(40, 30_000_000 // size))):
+            r = self(q) / self.bound - betas[-1] * previous
+            alphas.append(dot(q, r))
+            r -= alphas[-1] * q
+            betas.append(math.sqrt(dot(r, r)))
+            if betas[-1] < 1e-13:
+                break
+            previous, q = q, r / betas[-1]
+        ritz = scipy.linalg.eigvalsh_tridiagonal(alphas, betas[1:-1]) * self.bound
+        return float(ritz[0]), float(ritz[-1])
+
+    def matrix(self) -> Array:
+        """The assembled matrix of a small problem."""
+        size = math.prod(self.shape)
+        if size > DENSE_LIMIT:
+            raise ValueError(
+                f"A matrix of {size:,} unknowns takes {8e-9 * size**2:.2g} GB, and at most "
+                f"{DENSE_LIMIT:,} are assembled. Raise h; solve never needs the matrix."
+            )
+        return np.array([self(unit.reshape(self.shape)).ravel() for unit in np.eye(size)]).T
+
+
+class Action(Stiffness):
+    """A stiffness given as a function."""
+
+    def __init__(self, apply: Callable[[Array], Array], shape: tuple[int, ...], bound: float):
+        self._apply, self.shape, self.bound = apply, shape, bound
+
+    def __call__(self, u: Array) -> Array:
+        return self._apply(u)
+
+
+class Operator:
+    """The system u'' = acceleration(u, t) = load(t) - Omega^2 u + (what is nonlinear).
+
+    Every node has the same `mass`. An operator with bonds that break carries their state.
+    """
+
+    shape: tuple[int, ...]
+    mass: float
+    #: What a solution keeps of the grid ("x", ...), and the cell width.
+    layout: dict[str, Array]
+    h: float
+    #: The time a long wave takes to cross a cell.
+    crossing_time: float
+    #: Whether there is nothing nonlinear, and whether the load is known not to change.
+    linear: bool
+    steady: bool
+    #: Which bonds are intact, where bonds can break.
+    bonds: Array | None = None
+    #: The energy spent on breaking bonds, and the largest stretch of one that could break.
+    fracture: float = 0.0
+    peak_stretch: float | None = None
+    #: Whether `power` is needed at every step: the work is not just load times displacement.
+    driven: bool = False
+
+    def initial(self) -> tuple[Array, Array]:
+        """New arrays of the initial displacement and velocity."""
+        raise NotImplementedError
+
+    @cached_property
+    def stiffness(self) -> Stiffness:
+        """Omega^2 of the body at rest."""
+        raise NotImplementedError
+
+    def tangent(self, u: Array, t: float) -> Stiffness:
+        """Omega^2 about the displacement u."""
+        return self.stiffness
+
+    def applied(self, t: float) -> Array | None:
+        """The acceleration by body forces and tractions; None for none. Not to be changed."""
+        raise NotImplementedError
+
+    def load(self, t: float) -> Array | None:
+        """The part of the acceleration that does not depend on u. Not to be changed."""
+        return self.applied(t)
+
+    def acceleration(self, u: Array, t: float, trial: bool = False) -> Array:
+        """u'' at (u, t), valid until the next call. Unless it is a `trial`, bonds may break."""
+        raise NotImplementedError
+
+    def constrain(self, u: Array, v: Array, t: float, dt: float) -> None:
+        """Set v at driven nodes to its mean over (t, t + dt); for dt = 0, to its value at t."""
+
+    def power(self, u: Array, v: Array, t: float) -> tuple[Array, Array, float]:
+        """(force, position, kinetic energy) of the driven supports, from which work follows."""
+        raise NotImplementedError
+
+    def observe(self, u: Array, t: float) -> dict[str, Any]:
+        """What a frame keeps besides u and v: the "elastic" energy, "damage", "reaction", ..."""
+        raise NotImplementedError

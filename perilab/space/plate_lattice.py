@@ -1,0 +1,137 @@
+"""The nodes and bonds of a plate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from perilab.bodies import Box, Disc, Edge, Plate
+from perilab.bodies.regions import Interval, Point, Region, segments_meet
+from perilab.inputs.checks import TIE, Array
+from perilab.space.lattice import cell_share, require_neighbours
+from perilab.space.rules import Space
+
+ABSENT, BREAKABLE, UNBREAKABLE = 0, 1, 2
+
+
+def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
+    """Half of the offsets (i, j) within the horizon, and c times the area of each.
+
+    Cells count by their share inside the horizon. The weights are then tilted, by a few per
+    cent, until the lattice has the continuum's stiffness in every direction.
+    """
+    horizon, h = plate.material.horizon, max(hx, hy)
+    require_neighbours(plate.material, h)
+    if horizon < 1.5 * h * (1 - TIE):
+        raise ValueError(
+            f"horizon = {horizon:g} is less than 1.5 h = {1.5 * h:g}, so the plate has no diagonal "
+            "bonds and no stiffness in shear. A third of the horizon is the usual h."
+        )
+    ni, nj = (int(horizon / step * (1 + TIE)) for step in (hx, hy))
+    i, j = np.mgrid[: ni + 1, -nj : nj + 1].reshape(2, -1)
+    length = np.hypot(i * hx, j * hy)
+    keep = (length <= horizon * (1 + TIE)) & ((i > 0) | (j > 0))
+    i, j, length = i[keep], j[keep], length[keep]
+    area = hx * hy * cell_share(length, horizon, math.sqrt(hx * hy))
+    harmonics = np.cos(np.outer([0, 2, 4], np.arctan2(j * hy, i * hx)))
+    moments = (harmonics * area * length / horizon**3) @ harmonics.T
+    tilt = np.linalg.solve(moments, [math.pi / 3, 0, 0]) @ harmonics
+    return np.stack([i, j], axis=1), plate.bond_constant * area * tilt
+
+
+class PlateLattice:
+    """bonds[q, i, j] is the state of the bond from node (i, j) to (i, j) + offsets[q]."""
+
+    def __init__(self, plate: Plate, space: Space) -> None:
+        self.plate = plate
+        (nx, hx), (ny, hy) = (space.cells(side) for side in plate.domain)
+        self.steps, self.slack = (hx, hy), 1e3 * TIE * min(hx, hy)
+        self.x, self.y = (space.nodes(side) for side in plate.domain)
+        self.offsets, self.strength = bond_table(plate, hx, hy)
+        self.xi = self.offsets * np.array(self.steps)
+        self.length = np.hypot(*self.xi.T)
+
+        self.solid = np.ones((nx, ny), bool)
+        for hole in [self.nodes_in(hole, f"holes[{n}]") for n, hole in enumerate(plate.holes)]:
+            self.solid &= ~hole
+        if not self.solid.any():
+            raise ValueError("holes leave no node of the plate; make them smaller.")
+        tough = np.zeros((nx, ny), bool)
+        for n, region in enumerate(plate.unbreakable):
+            tough |= self.nodes_in(region, f"unbreakable[{n}]")
+        self.bonds = np.zeros((len(self.offsets), nx, ny), np.uint8)
+        for q, bonds in enumerate(self.bonds):
+            near, far = self.ends_of(q)
+            bonds[near] = self.solid[near] & self.solid[far]
+            bonds[near] <<= tough[near] | tough[far]
+        for hole in plate.holes:
+            self._cut(hole.bounds, hole.blocks)
+        #: Each node's stiffness under a uniform stretch, as a share of an inner node's.
+        self.fullness = np.ones((nx, ny))
+        if plate.surface_correction:
+            energy = self.strength * self.length
+            self.fullness = self.attached(energy) / (2 * energy.sum())
+            self.fullness[self.fullness == 0] = 1
+        #: The weight of each node's bonds before any notch or crack.
+        self.whole = self.attached(self.strength)
+        for n, (a, b) in enumerate(plate.notches):
+            bounds = (min(a[0], b[0]), max(a[0], b[0])), (min(a[1], b[1]), max(a[1], b[1]))
+            if not self._cut(bounds, partial(_crosses, a, b)):
+                raise ValueError(f"notches[{n}] = {(a, b)} cuts no bond; move it onto solid plate.")
+
+    def ends_of(self, q: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+        """Where the bonds of one offset start and end."""
+        pairs = list(zip(self.offsets[q], self.solid.shape, strict=True))
+        near, far = (
+            tuple(slice(max(0, -s * d), max(0, n - max(0, s * d))) for d, n in pairs)
+            for s in (1, -1)
+        )
+        return near, far
+
+    def attached(self, weights: Array) -> Array:
+        """The sum of `weights[q]` over each node's intact bonds."""
+        from perilab.space.plate_kernels import attached
+
+        return attached(self.bonds, self.offsets, weights)
+
+    def _cut(self, bounds: tuple[Interval, Interval], test: Callable[..., Array]) -> bool:
+        """Remove the bonds that pass `test`, all near `bounds`; say whether there were any."""
+        margin, found = 1.01 * self.plate.material.horizon, False
+        i, j = (
+            slice(*np.searchsorted(axis, [low - margin, high + margin]))
+            for axis, (low, high) in zip((self.x, self.y), bounds, strict=True)
+        )
+        x, y = self.x[i, None], self.y[j]
+        for bonds, (dx, dy) in zip(self.bonds[:, i, j], self.xi, strict=True):
+            cut = test((x, y), (x + dx, y + dy), self.slack)
+            found |= bool(bonds[cut].any())
+            bonds[cut] = ABSENT
+        return found
+
+    def shape_of(self, region: Region | str) -> Box | Disc:
+        assert not isinstance(region, str)
+        if isinstance(region, Edge):
+            return region.box(self.plate.domain, self.plate.material.horizon)
+        return region
+
+    def nodes_in(self, region: Region | str, name: str) -> Array:
+        inside = self.shape_of(region).contains(self.x[:, None], self.y, self.slack) & self.solid
+        if not inside.any():
+            raise ValueError(
+                f"{name}: {region!r} holds no node of the plate with h = {max(self.steps):g}. "
+                "Move it, enlarge it, or make h smaller."
+            )
+        return inside
+
+    def loaded_length(self, region: Region | str) -> float:
+        """The length that a traction acts on: along an edge, or a shape's longer extent."""
+        sides = zip(self.shape_of(region).bounds, self.plate.domain, strict=True)
+        extents = [min(high, end) - max(low, start) for (low, high), (start, end) in sides]
+        return extents[region.along] if isinstance(region, Edge) else max(extents)
+
+
+def _crosses(a: Point, b: Point, p: Point, q: Point, slack: float) -> Array:
+    return segments_meet(p, q, a, b, slack)
