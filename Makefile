@@ -1,0 +1,56 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+# A stamp is written only after pip succeeds, so a broken install is tried again.
+USER_STAMP := $(VENV)/.installed
+DEV_STAMP := $(VENV)/.installed-dev
+
+.PHONY: help dashboard lab reproduce test bench lint clean
+.NOTPARALLEL:
+
+help: ## list the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
+	@echo 'Flags go in ARGS, as in: make dashboard ARGS="--port 9000"'
+
+dashboard: $(USER_STAMP) ## explore every test on one page
+	@$(BIN)/python -m perilab dashboard $(ARGS)
+
+lab: $(USER_STAMP) ## open your own copies of the lessons in JupyterLab
+	@$(BIN)/python -m perilab lab $(ARGS)
+
+reproduce: $(USER_STAMP) ## run the lessons, compare with the paper, write a report
+	@$(BIN)/python -m perilab reproduce $(ARGS)
+
+test: $(DEV_STAMP) ## run the tests
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+bench: $(DEV_STAMP) ## measure the speed
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+lint: $(DEV_STAMP) ## check the style and the types
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+clean: ## remove .venv, the report and the caches; keep your copies of the lessons
+	rm -rf $(VENV) perilab-report build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find perilab tests -name __pycache__ -prune -exec rm -rf {} +
+
+define install
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || { \
+	  $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+	    echo "perilab needs Python 3.11 or newer; $(PYTHON) is $$($(PYTHON) -V 2>&1)."; \
+	    echo "Name a newer one, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2; \
+	  $(PYTHON) -m venv --clear $(VENV); }
+	@echo "Installing perilab into $(VENV); the first time takes a few minutes ..."
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+endef
+
+$(USER_STAMP): pyproject.toml
+	$(install)
+	@touch $@
+
+$(DEV_STAMP): EXTRAS := [dev,dask]
+$(DEV_STAMP): pyproject.toml
+	$(install)
+	@touch $@ $(USER_STAMP)

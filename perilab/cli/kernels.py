@@ -1,0 +1,50 @@
+"""The surroundings in which every command starts its kernels."""
+
+from __future__ import annotations
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+LOOPBACK = "127.0.0.1"
+# A larger message closes the socket without a word, so this lies far above any upload limit.
+WEBSOCKET = {"websocket_max_message_size": 256 * 2**20, "ws_ping_timeout": 30_000}
+THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+@contextmanager
+def own_kernels() -> Iterator[Path]:
+    """Make `python3` mean this interpreter, on one BLAS thread unless the user chose a number.
+
+    Yields a temporary Jupyter data folder that is searched before all others.
+    """
+    before = os.environ.copy()
+    signals = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {number: signal.getsignal(number) for number in signals}
+    with TemporaryDirectory(prefix="perilab-", ignore_cleanup_errors=True) as name:
+        spec = Path(name, "kernels", "python3", "kernel.json")
+        spec.parent.mkdir(parents=True)
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        argv.append("--IPKernelApp.log_level=CRITICAL")  # or it reports each start and stop
+        spec.write_text(
+            json.dumps({"argv": argv, "display_name": "Python 3 (perilab)", "language": "python"})
+        )
+        search = filter(None, [name, before.get("JUPYTER_PATH")])
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(search)
+        if not any(variable in before for variable in THREADS):
+            os.environ.update(dict.fromkeys(THREADS, "1"))
+        for number, handler in handlers.items():
+            if handler == signal.SIG_DFL:  # tidy up as after Ctrl-C, but respect nohup
+                signal.signal(number, signal.default_int_handler)
+        try:
+            yield Path(name)
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+            os.environ.clear()
+            os.environ.update(before)

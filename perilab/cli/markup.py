@@ -1,0 +1,49 @@
+"""Markdown and LaTeX as HTML that needs no script, font or network: formulas become SVG."""
+
+from __future__ import annotations
+
+import re
+from base64 import b64encode
+from functools import cache
+from html import escape, unescape
+
+import ziamath
+from nbconvert.filters.markdown_mistune import markdown2html_mistune
+
+_MATHS = re.compile(
+    r"<(?P<tag>pre|code|style|script)\b.*?</(?P=tag)>|<[a-zA-Z/][^>]*>"  # left as they are
+    r"|\$\$(?P<block>.+?)\$\$|\\\[(?P<block2>.+?)\\\]"
+    r"|(?P<block3>\\begin\{(?P<environment>[a-z*]+)\}.+?\\end\{(?P=environment)\})"
+    r"|\$(?P<inline>[^$]+?)\$|\\\((?P<inline2>.+?)\\\)",
+    re.DOTALL,
+)
+
+
+def markdown(source: str) -> str:
+    return typeset(markdown2html_mistune(source))
+
+
+def typeset(html: str) -> str:
+    """Draw the formulas that MathJax would find in `html`."""
+
+    def replace(match: re.Match[str]) -> str:
+        block = match["block"] or match["block2"] or match["block3"]
+        latex = block or match["inline"] or match["inline2"]
+        return _formula(unescape(latex).strip(), inline=not block) if latex else match[0]
+
+    return _MATHS.sub(replace, html)
+
+
+@cache
+def _formula(latex: str, inline: bool) -> str:
+    # ziamath knows the rows and columns of an array, but not these environments.
+    source = re.sub(r"\\begin\{(aligned|align\*?|split)\}", r"\\begin{array}{rlrl}", latex)
+    source = re.sub(r"\\end\{(aligned|align\*?|split)\}", r"\\end{array}", source)
+    source = re.sub(r"\\(begin|end)\{equation\*?\}", "", source)
+    try:
+        drawing = ziamath.Latex(" ".join(source.split()), size=17 if inline else 18, inline=inline)
+        svg = b64encode(drawing.svg().encode()).decode()
+    except Exception:  # the source is still readable, and one formula must not cost the report
+        return f'<code class="latex">{escape(latex)}</code>'
+    place = f'style="vertical-align:{drawing.getyofst() - 1:.1f}px"' if inline else 'class="block"'
+    return f'<img {place} alt="{escape(latex)}" src="data:image/svg+xml;base64,{svg}">'

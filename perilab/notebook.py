@@ -1,0 +1,98 @@
+"""What makes a notebook a regression test: checked parameters and checked numbers."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+__all__ = ["check_parameters", "expect", "expect_below"]
+
+
+def check_parameters() -> None:
+    """Refuse unknown or mistyped values that papermill put after the parameters cell.
+
+    Call it first in the cell that follows the parameters cell. In interactive use it does nothing.
+    """
+    from IPython import get_ipython
+
+    shell: Any = get_ipython()
+    request = getattr(shell, "parent_header", None) or {}
+    if request.get("content", {}).get("allow_stdin", True):  # somebody is at the keyboard
+        return
+    cells = shell.history_manager.input_hist_raw
+    if len(cells) < 4 or not cells[-2].startswith("# Parameters\n"):
+        return
+    try:
+        defaults = read_defaults(cells[-3])
+    except (SyntaxError, ValueError):  # that heading was the notebook's own: nothing was injected
+        return
+    for node in ast.walk(ast.parse(cells[-2])):
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+            check_value(node.id, shell.user_ns[node.id], defaults)
+
+
+def read_defaults(source: str) -> dict[str, Any]:
+    """The values of a cell that holds only literal assignments."""
+    defaults = {}
+    for statement in ast.parse(source).body:
+        match statement:
+            case ast.Assign([ast.Name(name)], value):
+                defaults[name] = ast.literal_eval(value)
+            case _:
+                raise ValueError(f"{ast.unparse(statement)!r} is not of the form name = literal")
+    return defaults
+
+
+def check_value(name: str, value: Any, defaults: Mapping[str, Any]) -> None:
+    """Raise `ValueError` unless `name` has a default and `value` is of that default's type."""
+    if name not in defaults:
+        known = ", ".join(defaults) or "none"
+        raise ValueError(f"unknown parameter {name!r}; the parameters are: {known}")
+    if not _fits(value, default := defaults[name]):
+        raise ValueError(
+            f"parameter {name} = {value!r} has the wrong type; "
+            f"it takes a value like its default, the {type(default).__name__} {default!r}"
+        )
+
+
+def _fits(value: Any, default: Any) -> bool:
+    if isinstance(default, list) and isinstance(value, list):
+        return not default or all(any(_fits(v, d) for d in default) for v in value)
+    return type(value) is type(default) or (type(value) is int and type(default) is float)
+
+
+def expect(
+    what: str, computed: ArrayLike, expected: ArrayLike, *, rel: float = 0.0, abs: float = 0.0
+) -> None:
+    """Raise `AssertionError` unless |computed - expected| <= abs + rel |expected| everywhere.
+
+    A single expected number applies to every computed one.
+    """
+    got, want = np.asarray(computed), np.asarray(expected)
+    within = f"(rel={rel:g}, abs={abs:g})"
+    if not (_comparable(got, want) and np.allclose(got * 1.0, want * 1.0, rtol=rel, atol=abs)):
+        raise AssertionError(f"{what}: computed {_show(got)}, expected {_show(want)} {within}")
+    print(f"ok  {what}: {_show(got, 4)} {within}")
+
+
+def expect_below(what: str, computed: ArrayLike, limit: ArrayLike) -> None:
+    """Raise `AssertionError` unless every computed value is finite and at most `limit`."""
+    got, top = np.asarray(computed), np.asarray(limit)
+    if not (_comparable(got, top) and np.all(got <= top)):
+        raise AssertionError(f"{what}: computed {_show(got)}, expected at most {_show(top)}")
+    print(f"ok  {what}: {_show(got, 4)} (at most {_show(top, 4)})")
+
+
+def _comparable(got: np.ndarray, want: np.ndarray) -> bool:
+    return got.size > 0 and want.shape in ((), got.shape) and bool(np.isfinite(got).all())
+
+
+def _show(values: np.ndarray, digits: int = 12) -> str:
+    items = [f"{value:.{digits}g}" for value in values.ravel()[:8]]
+    if values.size > 8:
+        items.append(f"... {values.size} values")
+    return f"[{', '.join(items)}]" if values.ndim else items[0]
