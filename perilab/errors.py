@@ -15,6 +15,10 @@ class UnstableMaterialError(ValueError):
     """The material has omega^2 < 0 at some wavenumber, so waves grow instead of travelling."""
 
 
+class RunFileError(ValueError):
+    """A file is damaged, is not a saved run, or has a newer format."""
+
+
 class SimulationError(RuntimeError):
     """A run broke down at `step` and `time`; `solution` holds the frames up to there."""
 

@@ -53,6 +53,7 @@ class Integrator(Spec):
         """
         raise NotImplementedError
 
-    def amplification(self, z: Array) -> list[list[Array]]:
+    @staticmethod
+    def amplification(z: Array) -> list[list[Array]]:
         """The matrix that takes (u, dt v) through one step of u'' = -omega^2 u; z = dt omega."""
         raise NotImplementedError

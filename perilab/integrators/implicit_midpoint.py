@@ -52,7 +52,8 @@ class ImplicitMidpoint(Integrator):
                 operator.acceleration(u, clock.time(step))
             yield step, u, v
 
-    def amplification(self, z: Array) -> list[list[Array]]:
+    @staticmethod
+    def amplification(z: Array) -> list[list[Array]]:
         scale = 1 / (1 + z**2 / 4)
         return [[2 * scale - 1, scale], [-(z**2) * scale, 2 * scale - 1]]
 

@@ -112,5 +112,6 @@ class Trigonometric(Integrator):
             v += push
             yield step, u, v
 
-    def amplification(self, z: Array) -> list[list[Array]]:
+    @staticmethod
+    def amplification(z: Array) -> list[list[Array]]:
         return [[np.cos(z), np.sinc(z / np.pi)], [-z * np.sin(z), np.cos(z)]]

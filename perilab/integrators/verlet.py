@@ -64,5 +64,6 @@ class Verlet(Integrator):
             operator.constrain(u, v, clock.time(step), 0)
             yield step, u, v
 
-    def amplification(self, z: Array) -> list[list[Array]]:
+    @staticmethod
+    def amplification(z: Array) -> list[list[Array]]:
         return [[1 - z**2 / 2, z * 0 + 1], [z**4 / 4 - z**2, 1 - z**2 / 2]]

@@ -70,7 +70,8 @@ def _energy_of(law: int, xi: float, eta: Array, work: Array) -> float:
 def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical: float) -> Any:
     """One pass over all bonds: (forces, energy, largest stretch, collapsed bonds).
 
-    The `task` is FORCES, ENERGY, or BREAK, which gives the energy of the bonds that it breaks.
+    The `task` is FORCES, ENERGY, or BREAK, whose energy is that of the bonds it breaks, taken
+    at the critical stretch: a step's overshoot past it is an artefact of the step.
     """
     kinds, kind, shift, start, stop, xi, strength = table
     u = _rows(padded, kinds)
@@ -102,7 +103,7 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
                     continue
                 for j in range(len(eta)):
                     if eta[j] > critical * length:
-                        bonds[q, first + j] = 0
+                        bonds[q, first + j], eta[j] = 0, critical * length
                     else:
                         eta[j] = 0.0
             energy += weight * _energy_of(law, length, eta, work)

@@ -40,10 +40,14 @@ def footprint(body: Body, space: Space) -> tuple[int, int, int]:
     return nodes, work, (24 if breaks else 16) * nodes
 
 
-def discretise(body: Body, space: Space) -> Operator:
+def require_room(body: Body, space: Space) -> None:
     nodes, work, _ = footprint(body, space)
     advice = "Raise h" if work < 1e4 * nodes else "Raise h or give a shorter horizon"
     require_memory(work, f"A grid of {nodes:,} nodes (h = {space.h:g}) and its bonds", advice)
+
+
+def discretise(body: Body, space: Space) -> Operator:
+    require_room(body, space)
     if not isinstance(body, Bar):
         return PlateOperator(body, space)
     if body.material.linear:

@@ -32,8 +32,8 @@ def _run(offsets: Array, q: int, i: int, shape: Any) -> tuple[int, int, int, int
 def forces(u: Array, table: Any, bonds: Array, critical: float, scale: float, out: Array) -> Any:
     """Add `scale` times the bond forces to `out`, and break bonds stretched past `critical`.
 
-    Returns the energy of the bonds broken, per unit node area, the largest stretch of a bond
-    that could break, and the number of collapsed bonds.
+    Returns the energy that the broken bonds held at the critical stretch, per unit node area,
+    the largest stretch of a bond that could break, and the number of collapsed bonds.
     """
     offsets, xi, strength, fullness = table
     ny = u.shape[2]
@@ -72,8 +72,7 @@ def forces(u: Array, table: Any, bonds: Array, critical: float, scale: float, ou
                 collapsed += state[j] != ABSENT and now <= flat
                 if state[j] == BREAKABLE and growth * inverse > limit:
                     state[j] = ABSENT
-                    stretch = growth / (now + length)
-                    released += strength[q] * stretch**2 / (length * (full0[j] + full1[j]))
+                    released += strength[q] * critical**2 * length / (full0[j] + full1[j])
     peak = peaks.max()
     return released, peak / (1 + math.sqrt(1 + peak)), collapsed
 

@@ -1,0 +1,78 @@
+"""Many runs from one call."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import CancelledError, Executor
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from perilab.inputs.checks import instance, show
+from perilab.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def sweep(
+    case: Callable[..., Any], grid: Mapping[str, Iterable[Any]], executor: Executor | None = None
+) -> pandas.DataFrame:
+    """Call `case(**parameters)` for every combination in `grid`, and return a row for each.
+
+    `case` returns a dict of results, one value, or a `Solution`, which is summarised. The
+    column `failure` is empty where it worked, and holds the error where it did not. `executor`
+    is any `concurrent.futures` executor, such as a process pool or Dask's `get_executor()`.
+    """
+    import pandas
+
+    instance("case", case, Callable, "a function of the grid's parameters")
+    instance("grid", grid, Mapping, "a dict from parameter names to lists of values")
+    for name, values in grid.items():
+        if isinstance(values, str) or not isinstance(values, Iterable) or name == "failure":
+            raise ValueError(
+                f"grid[{name!r}] must be a list of values, not named 'failure', got {show(values)}."
+            )
+    cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    jobs = [partial(_row, case, parameters) for parameters in cases]
+    if executor is not None:
+        jobs = [_submitted(executor, job) for job in jobs]
+    rows = []
+    for parameters, job in zip(cases, jobs, strict=True):
+        try:
+            results = job()
+        except (Exception, CancelledError) as error:  # the worker died, or could not be reached
+            results = _failure(error)
+        # A result that shares its name with a parameter, as the h used may, stands beside it.
+        named = {f"{k}_result" if k in parameters else k: v for k, v in results.items()}
+        rows.append({**parameters, "failure": "", **named})
+    table = pandas.DataFrame(rows, columns=None if rows else [*grid, "failure"])
+    return table[[*table.columns.drop("failure"), "failure"]]
+
+
+def _submitted(executor: Executor, job: Callable[[], dict[str, Any]]) -> Any:
+    try:
+        return executor.submit(job).result
+    except Exception as error:
+        return partial(_failure, error)
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    return {"failure": f"{type(error).__name__}: {error}"}
+
+
+def _row(case: Callable[..., Any], parameters: dict[str, Any]) -> dict[str, Any]:
+    try:
+        result = case(**parameters)
+        if isinstance(result, Solution):
+            return {
+                "steps": result.steps,
+                "max_displacement": float(np.abs(result.u).max()),
+                "final_energy": float(result.energy.total[-1]),
+                "energy_imbalance": float(np.abs(result.energy.imbalance).max()),
+            }
+        return dict(result) if isinstance(result, Mapping) else {"result": result}
+    except Exception as error:
+        return _failure(error)

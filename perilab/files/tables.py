@@ -1,0 +1,104 @@
+"""Data and tables as CSV and as LaTeX."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from perilab.files.atomic import PathLike, replacing
+from perilab.inputs.checks import is_number, one_of
+from perilab.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas
+
+_LATEX = str.maketrans(
+    {
+        **{mark: "\\" + mark for mark in "&%$#_{}"},
+        **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
+        **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "},
+        **{"[": "{[}", "*": "{*}", "−": "$-$", "×": r"$\times$", "²": "$^2$", "⁴": "$^4$"},
+        **{"τ": r"$\tau$", "ω": r"$\omega$", "δ": r"$\delta$", "ρ": r"$\rho$", "π": r"$\pi$"},
+        **{"ξ": r"$\xi$", "η": r"$\eta$", "Ω": r"$\Omega$", "µ": r"$\mu$", "°": r"$^\circ$"},
+    }
+)
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def csv_text(table: pandas.DataFrame) -> str:
+    safe = table.map(_as_text).rename(columns=_as_text)
+    return safe.to_csv(index=False, lineterminator="\r\n")
+
+
+def _latex_cell(value: Any) -> str:
+    if not is_number(value):
+        return "" if value is None else str(value).translate(_LATEX)
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "$" + "-" * int(value < 0) + r"\infty$"
+    if isinstance(value, int | np.integer) or value == 0 or 1e-2 <= abs(value) < 1e5:
+        return f"${value}$" if isinstance(value, int | np.integer) else f"${value:.5g}$"
+    digits, power = f"{value:.4e}".split("e")
+    return rf"${digits} \times 10^{{{int(power)}}}$"
+
+
+def latex_text(table: pandas.DataFrame) -> str:
+    """A plain `tabular`, which needs no package."""
+    rows = [list(map(str, table.columns)), *table.itertuples(index=False)]
+    head, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
+    columns = "".join("r" if kind.kind in "iuf" else "l" for kind in table.dtypes)
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def write_table(table: pandas.DataFrame, path: PathLike) -> None:
+    """Write a table as CSV or as LaTeX, by the ending of `path`. Its text stays text."""
+    writers = {".csv": csv_text, ".tex": latex_text}
+    text = writers[one_of("path's ending", Path(path).suffix.lower(), writers)](table)
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode())
+
+
+def history(run: Solution) -> pandas.DataFrame:
+    """The energies and reactions of a run, a row for each frame."""
+    import pandas
+
+    names = ("kinetic", "elastic", "external", "fracture", "total", "work")
+    columns = {"t": run.t} | {name: getattr(run.energy, name) for name in names}
+    if run.reaction is not None:
+        columns |= {"reaction_left": run.reaction[:, 0], "reaction_right": run.reaction[:, 1]}
+    return pandas.DataFrame(columns)
+
+
+def frame_table(run: Solution, frame: int) -> pandas.DataFrame:
+    """One frame, a row for each node outside the holes."""
+    import pandas
+
+    columns: dict[str, Any] = {"t": run.t[frame], "x": run.x}
+    if run.y is None:
+        columns |= {"u": run.u[frame], "v": run.v[frame]}
+    else:
+        columns["x"], columns["y"] = np.broadcast_arrays(run.x[:, None], run.y)
+        for name, vectors in (("u", run.u), ("v", run.v)):
+            columns |= {f"{name}_{axis}": vectors[frame, ..., i] for i, axis in enumerate("xy")}
+    for name in ("damage", "energy_density"):
+        if (values := getattr(run, name)) is not None:
+            columns[name] = values[frame]
+    keep = ... if run.solid is None else run.solid
+    return pandas.DataFrame({k: v[keep] if np.ndim(v) else v for k, v in columns.items()})
+
+
+def write_csv(run: Solution, path: PathLike, what: str) -> None:
+    frames = range(len(run.t))[-1 if what == "last" else 0 :]
+    one_of("what", what, ("frames", "last", "history"))
+    tables = [history(run)] if what == "history" else (frame_table(run, i) for i in frames)
+    with replacing(path) as scratch, scratch.open("w", newline="") as file:
+        for i, table in enumerate(tables):
+            table.to_csv(file, index=False, header=i == 0)

@@ -1,0 +1,18 @@
+"""The numerical tests of Coclite, Fanizzi, Lopez, Maddalena and Pellegrino, *Numerical Methods
+for the Nonlocal Wave Equation of the Peridynamics*, recomputed and set beside the print.
+"""
+
+from perilab.paper.experiments import METHODS, energy_drift, pulse_run, released_bar, spectral_run
+from perilab.paper.tables import TITLES, as_html, as_text, table
+
+__all__ = [
+    "METHODS",
+    "TITLES",
+    "as_html",
+    "as_text",
+    "energy_drift",
+    "pulse_run",
+    "released_bar",
+    "spectral_run",
+    "table",
+]

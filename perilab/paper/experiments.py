@@ -1,0 +1,109 @@
+"""The set-ups of the paper's five tests, with what it leaves unstated filled in."""
+
+from __future__ import annotations
+
+import math
+import warnings
+
+import numpy as np
+
+from perilab import exact
+from perilab.bodies import Bar
+from perilab.errors import PerilabWarning
+from perilab.inputs.checks import Array, one_of, positive, whole
+from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
+from perilab.materials import BondStretch, Gaussian
+from perilab.solution import Solution
+from perilab.solver import solve
+from perilab.space import Fourier, Gauss, Midpoint, Space
+
+METHODS = {
+    "MSV": "midpoint rule + Störmer-Verlet",
+    "MT": "midpoint rule + trigonometric",
+    "MMI": "midpoint rule + implicit midpoint",
+    "GT": "two-point Gauss + trigonometric",
+}
+PULSE = "exp(-x^2)"
+STRAIN = 0.1
+
+
+def method(name: str, h: float, dt: float, shift: bool = False) -> tuple[Space, Integrator]:
+    """One of the paper's four combinations. Its `shift` is h^2.4 for MT and h^4 for GT."""
+    if one_of("method", name, METHODS) == "GT":
+        return Gauss(h), Trigonometric(dt, 4, shift * h**4)
+    if name == "MT":
+        return Midpoint(h), Trigonometric(dt, 2, shift * h**2.4)
+    return Midpoint(h), (Verlet if name == "MSV" else ImplicitMidpoint)(dt)
+
+
+def pulse_bar(name: str, h: float, E: float = 1, length: float = 1) -> Bar:
+    """The free bar of Tests 1-3. The midpoint nodes are -10, -10 + h, ..., 10."""
+    end = 10 if name == "GT" else 10 + positive("h", h) / 2
+    return Bar(Gaussian(E, length), (-end, end), u0=PULSE)
+
+
+def pulse_run(
+    name: str,
+    h: float = 0.1,
+    dt: float | None = None,
+    t_end: float = 3,
+    E: float = 1,
+    length: float = 1,
+    shift: bool = True,
+) -> Solution:
+    """A run of Tests 1-3 by "MSV", "MT", "MMI" or "GT", with every step kept; dt defaults to h."""
+    bar = pulse_bar(name, h, E, length)
+    return solve(bar, *method(name, h, h if dt is None else dt, shift), t_end, save_every=1)
+
+
+def stiff_run(name: str, h: float, dt: float, t_end: float = 30) -> Solution:
+    """A run of Table 2, whose steps pass Verlet's limit on purpose."""
+    with warnings.catch_warnings(action="ignore", category=PerilabWarning):
+        return pulse_run(name, h, dt, t_end, E=100)
+
+
+def pulse_error(run: Solution) -> Array:
+    """|u - exact| at every node and frame of a pulse run."""
+    material = run.body.material
+    return np.abs(run.u - exact.pulse(run.x, run.t, material.E, length=material.length))
+
+
+def classical_distance(run: Solution) -> float:
+    """The largest distance of a pulse run from d'Alembert's solution."""
+    return float(np.abs(run.u - exact.dalembert(run.x, run.t, PULSE)).max())
+
+
+def energy_drift(run: Solution) -> Array:
+    """E_n - E_0 in the paper's scaling, which has neither the density nor the node's weight."""
+    total = run.energy.total
+    return (total - total[0]) / (run.body.rho * run.h / len(run.space.places))
+
+
+def spectral_run(N: int = 6284, M: float = 2.5, t_end: float = 3.5, frames: int = 1) -> Solution:
+    """Test 4: 2 N nodes on the period (-M pi, M pi), with `frames` frames after the first."""
+    half = positive("M", M) * math.pi
+    bar = Bar(Gaussian(1, 1), (-half, half), u0=PULSE, ends="periodic")
+    time = Trigonometric(positive("t_end", t_end) / whole("frames", frames))
+    return solve(bar, Fourier(half / whole("N", N)), time, t_end, save_every=1)
+
+
+def spectral_errors(run: Solution) -> tuple[float, float]:
+    """The paper's two errors on [-pi, pi] at the last frame. Its "L2 error" has no root."""
+    inside = np.abs(run.x) <= math.pi * (1 + 1e-12)
+    u = run.u[-1, inside]
+    error = u - exact.pulse(run.x[inside], run.t[-1])
+    return float(np.abs(error).max() / np.abs(u).max()), float(np.sum(error**2) / np.sum(u**2))
+
+
+def released_bar(
+    name: str = "MSV", h: float = 0.1, cells: float = 1, t_end: float = 10
+) -> Solution:
+    """Test 5 as we infer it: a unit bar clamped at 0, a horizon of `cells` h, and dt = h / 10."""
+    material = BondStretch(E=1, horizon=positive("cells", cells) * positive("h", h))
+    bar = Bar(material, (0, 1), u0=f"{STRAIN} * x", ends=("clamped", "free"))
+    return solve(bar, *method(name, h, h / 10), t_end, save_every=1, progress=False)
+
+
+def released_error(run: Solution) -> Array:
+    """|u - classical solution| at every node and frame of `released_bar`."""
+    return np.abs(run.u - exact.clamped_bar(run.x, run.t, STRAIN))

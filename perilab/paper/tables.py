@@ -1,0 +1,128 @@
+"""The five tables, each with a verdict on every printed figure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from perilab.files.display import formatted, html_table
+from perilab.inputs.checks import one_of
+from perilab.paper import experiments as runs
+from perilab.paper import published
+
+if TYPE_CHECKING:
+    import pandas
+
+TITLES = {
+    1: "Table 1. The largest error up to t = 3",
+    2: "Table 2. The largest error up to t = 30, at E = 100",
+    3: "Table 3. The distance from the classical wave",
+    4: "Table 4. The spectral method's relative error at t = 3.5",
+    5: "Table 5. The bond-stretch bar against the classical one",
+}
+MATCH = 0.005  # the paper prints some figures to three digits only
+CLOSE = 0.1  # for Table 5, whose set-up is not printed
+
+# Known reasons, by (table, method, row within the method); None stands for any.
+REASONS: dict[tuple[int, str | None, int | None], str] = {
+    (1, "MT", 1): "a misprint: the printed order fits our figure",
+    (2, "MMI", None): "cause unknown; no shift explains it",
+    (4, None, None): "ours is far smaller; cause unknown",
+    (5, None, None): "the set-up is not printed; ours is inferred",
+}
+
+Rows = Iterator[dict[str, Any]]
+
+
+def _row(name: str, run: Any, **columns: Any) -> dict[str, Any]:
+    return {"method": name, "h": run.h, "dt": run.dt, "steps": run.steps, **columns}
+
+
+def _table_1(shift: bool = True) -> Rows:
+    for name, figures in published.TABLE_1.items():
+        for h, figure in zip(published.STEPS, figures, strict=True):
+            run = runs.pulse_run(name, h, shift=shift)
+            yield _row(name, run, computed=runs.pulse_error(run).max(), published=figure)
+
+
+def _table_2() -> Rows:
+    for name, figures in published.TABLE_2.items():
+        for (h, dt), figure in zip(published.TABLE_2_STEPS, figures, strict=True):
+            run = runs.stiff_run(name, h, dt)
+            yield _row(name, run, computed=runs.pulse_error(run).max(), published=figure)
+
+
+def _table_3() -> Rows:
+    for name, figures in published.TABLE_3.items():
+        for length, figure in zip(published.TABLE_3_LENGTHS, figures, strict=True):
+            distance = runs.classical_distance(runs.pulse_run(name, length=length))
+            yield {"method": name, "length": length, "computed": distance, "published": figure}
+
+
+def _table_4() -> Rows:
+    for N, figures in published.TABLE_4.items():
+        errors = runs.spectral_errors(runs.spectral_run(N))
+        squares = {"computed_l2": errors[1], "published_l2": figures[1]}
+        yield {
+            "method": "Fourier",
+            "N": N,
+            **squares,
+            "computed": errors[0],
+            "published": figures[0],
+        }
+
+
+def _table_5() -> Rows:
+    for name, figures in published.TABLE_5.items():
+        for h, figure in zip(published.STEPS, figures, strict=True):
+            run = runs.released_bar(name, h)
+            yield _row(name, run, computed=runs.released_error(run).max(), published=figure)
+
+
+def _judge(n: int, name: str, row: int, difference: float, shift: bool) -> tuple[str, str]:
+    if abs(difference) <= MATCH:
+        return "matches", ""
+    verdict = "within 10%" if n == 5 and abs(difference) <= CLOSE else "does not match"
+    if not shift and name in ("MT", "GT"):
+        return verdict, "no shift: only the free ends' error is left"
+    keys = [(n, name, row), (n, name, None), (n, None, None)]
+    return verdict, next((REASONS[key] for key in keys if key in REASONS), "cause unknown")
+
+
+@cache
+def _computed(n: int, shift: bool) -> pandas.DataFrame:
+    import pandas
+
+    others = {2: _table_2, 3: _table_3, 4: _table_4, 5: _table_5}
+    frame = pandas.DataFrame(_table_1(shift) if n == 1 else others[n]())
+    frame["difference"] = frame["computed"] / frame["published"] - 1
+    by_method = frame.groupby("method")
+    if n in (1, 5):
+        frame["order"] = np.log2(by_method["computed"].shift() / frame["computed"])
+    cases = zip(frame["method"], by_method.cumcount(), frame["difference"], strict=True)
+    frame[["verdict", "reason"]] = [_judge(n, *case, shift) for case in cases]
+    return frame
+
+
+def table(n: int, *, shift: bool = True) -> pandas.DataFrame:
+    """Table `n`, recomputed, in the printed row order.
+
+    `difference` is computed / published - 1, and within 0.5% the `verdict` is "matches".
+    `shift=False` gives Table 1 without the diagonal that the paper adds for MT and GT.
+    """
+    if one_of("n", n, TITLES) != 1 and not shift:
+        raise ValueError(f"shift=False is for Table 1 only, got n = {n}.")
+    return _computed(int(n), bool(shift)).copy()
+
+
+def as_text(n: int) -> str:
+    """Table `n` for a terminal."""
+    return formatted(table(n)).to_string(index=False)
+
+
+def as_html(n: int) -> str:
+    """Table `n` as an HTML fragment."""
+    return html_table(table(n))
