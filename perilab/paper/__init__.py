@@ -2,8 +2,16 @@
 for the Nonlocal Wave Equation of the Peridynamics*, recomputed and set beside the print.
 """
 
-from perilab.paper.experiments import METHODS, energy_drift, pulse_run, released_bar, spectral_run
-from perilab.paper.tables import TITLES, as_html, as_text, table
+from perilab.paper.experiments import (
+    METHODS,
+    energy_drift,
+    pulse_run,
+    released_bar,
+    spectral_errors,
+    spectral_run,
+)
+from perilab.paper.studies import manufactured_bar
+from perilab.paper.tables import TITLES, as_html, as_text, energy_table, table
 
 __all__ = [
     "METHODS",
@@ -11,8 +19,11 @@ __all__ = [
     "as_html",
     "as_text",
     "energy_drift",
+    "energy_table",
+    "manufactured_bar",
     "pulse_run",
     "released_bar",
+    "spectral_errors",
     "spectral_run",
     "table",
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from functools import lru_cache
 
 import numpy as np
 
@@ -71,6 +72,18 @@ def pulse_error(run: Solution) -> Array:
 def classical_distance(run: Solution) -> float:
     """The largest distance of a pulse run from d'Alembert's solution."""
     return float(np.abs(run.u - exact.dalembert(run.x, run.t, PULSE)).max())
+
+
+def model_gap(length: float) -> float:
+    """The same distance for the exact nonlocal solution: what no method can close."""
+    x, t = np.linspace(-10, 10, 201), np.linspace(0, 3, 31)
+    return float(np.abs(exact.pulse(x, t, length=length) - exact.dalembert(x, t, PULSE)).max())
+
+
+@lru_cache(32)
+def energy_run(name: str, N: int, shift: bool) -> Solution:
+    """Test 2: the pulse up to t = 30, with h = dt = 20 / N."""
+    return pulse_run(name, 20 / N, t_end=30, shift=shift)
 
 
 def energy_drift(run: Solution) -> Array:

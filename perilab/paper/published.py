@@ -1,4 +1,4 @@
-"""The figures as printed, in the printed order. They are compared with, and never returned as ours."""
+"""The figures as printed, in the printed order. They are only ever compared with."""
 
 STEPS = (0.1, 0.05, 0.025)
 
@@ -15,6 +15,9 @@ TABLE_2 = {
     "MT": (1.0941, 1.1081, 1.2987),
     "MMI": (1.0923, 1.0925, 8.2060e-1),
 }
+
+# The text of Test 2 gives only the power of ten of the largest change of energy, by (method, N).
+TEST_2 = {("MSV", 200): -2, ("MT", 200): -2, ("MSV", 400): -3, ("MT", 400): -3}
 
 TABLE_3_LENGTHS = (0.4, 0.2, 0.1)
 TABLE_3 = {

@@ -15,7 +15,7 @@ from perilab.analysis import Convergence, convergence
 from perilab.analysis.accuracy import ONLY_ENDS
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array
-from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
+from perilab.integrators import ImplicitMidpoint, Trigonometric, Verlet
 from perilab.materials import (
     Cubic,
     Gaussian,
@@ -31,7 +31,7 @@ from perilab.solution import Solution
 from perilab.solver import solve
 from perilab.space import Fourier, Midpoint
 
-SCHEMES: dict[str, Callable[[float], Integrator]] = {
+SCHEMES: dict[str, Any] = {
     "Verlet": Verlet,
     "implicit midpoint": ImplicitMidpoint,
     "trigonometric": Trigonometric,
@@ -116,6 +116,12 @@ def jump_run(length: float = 1, t_end: float = 4) -> Solution:
     """A free Gaussian bar, long enough to hide its ends, started with v0 = sign(x)."""
     bar = Bar(Gaussian(1, length), (-16, 16), v0="sign(x)")
     return solve(bar, Midpoint(0.02), Trigonometric(0.05), t_end)
+
+
+def jump_size(run: Solution) -> Array:
+    """u(0+) - u(0-) at each frame, extrapolated from the two nodes on either side."""
+    middle = len(run.x) // 2
+    return run.u[:, middle - 2 : middle + 2] @ np.array([0.5, -1.5, 1.5, -0.5])
 
 
 def work_precision(t_end: float = 3) -> Iterator[dict[str, Any]]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from perilab.files.display import formatted, html_table
-from perilab.inputs.checks import one_of
+from perilab.files.display import formatted, html_table, power_of_ten
+from perilab.inputs.checks import one_of, whole
 from perilab.paper import experiments as runs
 from perilab.paper import published
 
@@ -116,6 +117,21 @@ def table(n: int, *, shift: bool = True) -> pandas.DataFrame:
     if one_of("n", n, TITLES) != 1 and not shift:
         raise ValueError(f"shift=False is for Table 1 only, got n = {n}.")
     return _computed(int(n), bool(shift)).copy()
+
+
+def energy_table(N: int = 200, *, shift: bool = True) -> pandas.DataFrame:
+    """Test 2: each method's largest change of energy, in the paper's scaling, for N and 2 N."""
+    import pandas
+
+    rows = []
+    for name, cells in product(runs.METHODS, (whole("N", N), 2 * N)):
+        drift = np.abs(runs.energy_drift(runs.energy_run(name, cells, shift))).max()
+        printed = verdict = ""
+        if (power := published.TEST_2.get((name, cells))) is not None:
+            printed = f"of order {power_of_ten(power)}"
+            verdict = "matches" if 10.0**power <= drift < 10.0 ** (power + 1) else "does not match"
+        rows.append((name, cells, drift, printed, verdict))
+    return pandas.DataFrame(rows, columns=["method", "N", "computed", "published", "verdict"])
 
 
 def as_text(n: int) -> str:

@@ -1,0 +1,132 @@
+"""The workbench's form: its controls, its presets, and the problem that it describes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from perilab import materials
+from perilab.bodies import Bar, Motion, Traction
+from perilab.inputs.fields import Field
+from perilab.inputs.formula import Formula
+from perilab.inputs.profile import Profile
+from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
+from perilab.panels.controls import Choice, Control, Text
+from perilab.space import Fourier, Gauss, Midpoint, Space
+
+# Each material: its class, and the fields that are its arguments.
+MATERIALS: dict[str, tuple[Any, str, str]] = {
+    "Gaussian": (materials.Gaussian, "E", "length"),
+    "Constant": (materials.Constant, "E", "horizon"),
+    "Triangular": (materials.Triangular, "E", "horizon"),
+    "Micromodulus": (materials.Micromodulus, "C", "horizon"),
+    "BondStretch": (materials.BondStretch, "E", "horizon"),
+    "Quadratic": (materials.Quadratic, "c", "horizon"),
+    "Cubic": (materials.Cubic, "a", "horizon"),
+    "PairForce": (materials.PairForce, "f", "horizon"),
+}
+LAWS = ("C", "a", "f")
+ENDS = ("free", "clamped", "periodic", "motion", "traction")
+RULES = {"Midpoint": Midpoint, "Gauss": Gauss, "Fourier": Fourier}
+SCHEMES: dict[str, Any] = {
+    "Verlet": Verlet,
+    "ImplicitMidpoint": ImplicitMidpoint,
+    "Trigonometric": Trigonometric,
+}
+
+SECTIONS: dict[str, dict[str, Control]] = {
+    "Bar": {
+        "material": Choice("material", "Gaussian", list(MATERIALS), "menu"),
+        "E": Text("modulus <i>E</i>", "1"),
+        "c": Text("constant <i>c</i>", "1"),
+        "C": Text("<i>C</i>(xi)", "2.26 * exp(-xi^2)", 230),
+        "a": Text("<i>a</i>(xi)", "exp(-xi^2)", 230),
+        "f": Text("<i>f</i>(xi, eta)", "2 * tanh(eta / abs(xi))", 230),
+        "length": Text("length <i>l</i>", "1"),
+        "horizon": Text("horizon <i>δ</i>", "1", hint="infinite"),
+        "critical_stretch": Text("breaks at stretch", "", 115, "never"),
+        "rho": Text("density <i>ρ</i>", "1"),
+        "x_min": Text("from <i>x</i> =", "-20"),
+        "x_max": Text("to <i>x</i> =", "20"),
+    },
+    "Start": {
+        "u0": Text("displacement <i>u</i><sub>0</sub>(x)", "exp(-x^2)", 190),
+        "v0": Text("velocity <i>v</i><sub>0</sub>(x)", "0", 140),
+        "force": Text("load <i>b</i>(x, t)", "0", 160),
+    },
+    "Ends": {
+        "left": Choice("left end", "free", ENDS, "menu"),
+        "left_value": Text("its value, in t", "0", 200),
+        "right": Choice("right end", "free", ENDS, "menu"),
+        "right_value": Text("its value, in t", "0", 200),
+    },
+    "Method": {
+        "space": Choice("space", "Midpoint", list(RULES), "menu"),
+        "h": Text("cell width <i>h</i>", "0.1"),
+        "scheme": Choice("time", "Verlet", list(SCHEMES), "menu"),
+        "dt": Text("time step <i>τ</i>", "0.05", hint="automatic"),
+        "t_end": Text("until <i>t</i> =", "10"),
+    },
+}
+FIELDS = {name: control for section in SECTIONS.values() for name, control in section.items()}
+
+PRESETS: dict[str, dict[str, str]] = {
+    "pulse": {"overlay": "exact"},
+    "jump": {"u0": "0", "v0": "sign(x)", "h": "0.05", "t_end": "7", "overlay": "classical"},
+    "driven bar": {
+        **{"material": "Triangular", "x_min": "0", "u0": "0", "t_end": "40", "dt": ""},
+        **{"left": "motion", "left_value": "0.1 * sin(t)^2", "right": "clamped"},
+        "detail": "reaction",
+    },
+    "steel bar": {
+        **{"material": "BondStretch", "E": "200e9", "horizon": "0.006", "rho": "7850", "u0": "0"},
+        **{"x_min": "0", "x_max": "1", "h": "0.002", "dt": "", "t_end": "800e-6"},
+        **{"left": "clamped", "right": "traction", "right_value": "200e6 * min(t / 20e-6, 1)"},
+        "detail": "reaction",
+    },
+}
+
+
+def unused(values: dict[str, Any]) -> set[str]:
+    """The fields that the chosen material and ends have no use for."""
+    kind, *arguments = MATERIALS[values["material"]]
+    arguments += ["critical_stretch"] * (kind is materials.BondStretch)
+    hidden = {"E", "c", *LAWS, "length", "horizon", "critical_stretch"} - set(arguments)
+    return hidden | {f"{side}_value" for side in ("left", "right") if values[side] in ENDS[:3]}
+
+
+def number(name: str, text: str, optional: bool = False) -> Any:
+    """A typed number, which may be a formula such as 2*pi."""
+    return None if optional and not text.strip() else float(Formula(text, (), name)())
+
+
+def problem(
+    values: dict[str, Any], profiles: dict[str, Profile]
+) -> tuple[Bar, Space, Integrator, float]:
+    """The arguments of `solve`. A field whose text is a key of `profiles` stands for that."""
+
+    def read(name: str) -> Any:
+        if name in LAWS:
+            return values[name]
+        open_ended = name == "horizon" and MATERIALS[values["material"]][1] in LAWS
+        return number(name, values[name], open_ended or name in ("dt", "critical_stretch"))
+
+    def end(side: str) -> Any:
+        if values[side] in ENDS[:3]:
+            return values[side]
+        Field(f"the {side} end's value", text := values[f"{side}_value"], "t")
+        return (Motion if values[side] == "motion" else Traction)(text)
+
+    kind, *arguments = MATERIALS[values["material"]]
+    arguments += ["critical_stretch"] * (kind is materials.BondStretch)
+    state = {name: values[name].strip() for name in ("u0", "v0", "force")}
+    left, right = end("left"), end("right")
+    bar = Bar(
+        kind(*map(read, arguments)),
+        (read("x_min"), read("x_max")),
+        read("rho"),
+        *(0 if text in ("", "0") else profiles.get(text, text) for text in state.values()),
+        ends=left if left == right else (left, right),
+    )
+    if (dt := read("dt")) is None and values["scheme"] != "Verlet":
+        raise ValueError(f"dt is needed for {values['scheme']}; only Verlet chooses its own.")
+    return bar, RULES[values["space"]](read("h")), SCHEMES[values["scheme"]](dt), read("t_end")

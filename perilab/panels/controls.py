@@ -1,0 +1,116 @@
+"""Controls that refuse a wrong value, where a bare widget would clamp it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as widgets
+
+from perilab.inputs.checks import finite, instance, is_number, one_of
+
+
+@dataclass(frozen=True)
+class Control:
+    label: str
+    default: Any
+
+    def accept(self, name: str, value: Any) -> Any:
+        """`value` as the widget holds it."""
+        raise NotImplementedError
+
+    def widget(self) -> widgets.Widget:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Slider(Control):
+    """A number in a range. One that is not `live` acts on release."""
+
+    low: float
+    high: float
+    step: float
+    live: bool = True
+
+    def accept(self, name: str, value: Any) -> float:
+        if not self.low <= finite(name, value) <= self.high:
+            raise ValueError(f"{name} must lie from {self.low:g} to {self.high:g}, got {value:g}.")
+        return float(value)
+
+    def widget(self) -> widgets.Widget:
+        digits = len(f"{self.step:f}".rstrip("0").partition(".")[2])
+        return widgets.FloatSlider(
+            min=self.low,
+            max=self.high,
+            step=self.step,
+            readout_format=f".{digits}f",
+            continuous_update=self.live,
+        )
+
+
+@dataclass(frozen=True)
+class Choice(Control):
+    """One of `options`, which may map labels to values: as "buttons", a "slider" or a "menu"."""
+
+    options: Sequence[Any] | Mapping[str, Any]
+    look: str = "buttons"
+    live: bool = True
+
+    @property
+    def labelled(self) -> list[tuple[str, Any]]:
+        if isinstance(self.options, Mapping):
+            return list(self.options.items())
+        return [(str(option), option) for option in self.options]
+
+    def accept(self, name: str, value: Any) -> Any:
+        return one_of(name, value, [option for _, option in self.labelled])
+
+    def widget(self) -> widgets.Widget:
+        if self.look == "slider":
+            return widgets.SelectionSlider(options=self.labelled, continuous_update=self.live)
+        kind = widgets.Dropdown if self.look == "menu" else widgets.ToggleButtons
+        return kind(options=self.labelled)
+
+
+class Switch(Control):
+    def accept(self, name: str, value: Any) -> bool:
+        return instance(name, value, bool, "True or False")
+
+    def widget(self) -> widgets.Widget:
+        return widgets.Checkbox(indent=False)
+
+
+@dataclass(frozen=True)
+class Text(Control):
+    """A formula, or a number written as one. It acts on Enter, or when it is left."""
+
+    width: int = 90
+    hint: str = ""
+
+    def accept(self, name: str, value: Any) -> str:
+        if is_number(value):
+            return f"{value:g}" if float(f"{value:g}") == value else repr(float(value))
+        return instance(name, value, str, "a number or a formula")
+
+    def widget(self) -> widgets.Widget:
+        text = widgets.Text(continuous_update=False, placeholder=self.hint)
+        text.layout.width = f"{self.width}px"
+        return text
+
+
+def labelled(label: str, widget: widgets.Widget, name: str) -> widgets.Widget:
+    """`widget` under our own `label`, which may hold <i> and <sub>."""
+    if isinstance(widget, widgets.Checkbox) or hasattr(widget, "description_allow_html"):
+        widget.description_allow_html, widget.description = True, label
+    return widget.add_class("perilab-control").add_class(f"control-{name}")
+
+
+def button(label: str, action: Any, icon: str = "", primary: bool = False) -> widgets.Button:
+    result = widgets.Button(description=label, icon=icon, button_style="primary" * primary)
+    result.on_click(lambda _: action())
+    return result.add_class("perilab-button")
+
+
+def row(*children: widgets.Widget) -> widgets.Widget:
+    return widgets.HBox(children).add_class("perilab-row")

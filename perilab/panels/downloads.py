@@ -1,0 +1,71 @@
+"""Buttons that hand a file to the browser."""
+
+from __future__ import annotations
+
+import base64
+import html
+import mimetypes
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeAlias
+
+from perilab.inputs.memory import bytes_text
+from perilab.solution import Solution
+
+# A button's label -> (the file's ending, what writes the file)
+Offers: TypeAlias = dict[str, tuple[str, Callable[[Path], object]]]
+
+MOST_BYTES = 100e6
+MOST_CSV_ROWS = 1_000_000
+_PIXEL = "data:image/gif;base64,R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw=="
+
+
+def contents(ending: str, write: Callable[[Path], object]) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        write(path := Path(folder, f"download{ending}"))
+        return path.read_bytes()
+
+
+def link(name: str, data: bytes) -> str:
+    """A link to `data` that clicks itself once, and stays in case the browser objects."""
+    require_small(len(data))
+    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+    token, name = f"perilab-{os.urandom(6).hex()}", html.escape(name)
+    once = (
+        f"if (!sessionStorage['{token}']) "
+        f"{{ sessionStorage['{token}'] = 1; this.previousSibling.click() }}"
+    )
+    return (
+        f'<a download="{name}" href="data:{kind};base64,{base64.b64encode(data).decode()}">'
+        f'{name} ({bytes_text(len(data))})</a><img alt="" src="{_PIXEL}" onload="{once}">'
+    )
+
+
+def require_small(size: float) -> None:
+    if size > MOST_BYTES:
+        raise ValueError(
+            f"This file takes {bytes_text(size)}, and a download may take {bytes_text(MOST_BYTES)}. "
+            "Download the Python script, and write the file from there."
+        )
+
+
+def run_offers(current: Callable[[], Solution]) -> Offers:
+    """Everything that can be kept of a run."""
+
+    def data(path: Path) -> None:
+        run = current()
+        rows = run.u.size // (1 if run.y is None else 2)
+        run.to_csv(path, "frames" if run.y is None and rows <= MOST_CSV_ROWS else "last")
+
+    def netcdf(path: Path) -> None:
+        require_small(2 * current().u.nbytes)
+        current().save(path)
+
+    return {
+        "GIF": (".gif", lambda path: current().to_gif(path)),
+        "Data CSV": ("-data.csv", data),
+        "NetCDF": (".nc", netcdf),
+        "Python": (".py", lambda path: path.write_text(current().to_python(), encoding="utf-8")),
+    }

@@ -1,0 +1,158 @@
+"""The fracture lab: two plates that crack while you watch."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+import pandas
+from matplotlib.axes import Axes
+
+from perilab import examples
+from perilab.analysis import Crack, track_crack
+from perilab.integrators import Verlet
+from perilab.panels import downloads
+from perilab.panels.controls import Choice, Slider, row
+from perilab.panels.running import RunningPanel
+from perilab.plots import bars, plates
+from perilab.plots.style import GUIDE, INK, frame
+from perilab.space import Midpoint
+
+
+class Example(NamedTuple):
+    plate: Any
+    load: float
+    unit: str
+    fracture_energy: float
+    h: float
+    t_end: float
+
+
+EXAMPLES = {
+    "glass": Example(examples.crack_branching, 2e6, "MPa", 3.8, 1e-3 / 3, 43e-6),
+    "steel": Example(examples.kalthoff_winkler, 16.0, "m/s", 22170.0, 1e-3, 90e-6),
+}
+SHOWN = {
+    "damage": "damage",
+    "strain energy": "energy_density",
+    "speed": "velocity",
+    "displacement": "displacement",
+}
+
+
+class FractureLab(RunningPanel):
+    """`load`, `toughness` and `resolution` are multiples of the example's own; `notch` is in mm."""
+
+    name = "fracture"
+    shares, height = (2.6, 1, 1), 430
+    preview = 0.1
+    controls = {
+        "example": Choice("example", "glass", {"Glass, pulled": "glass", "Steel, struck": "steel"}),
+        "load": Slider("load (× the example's)", 1.0, 0.1, 3, 0.05, live=False),
+        "toughness": Slider("toughness (× the example's)", 1.0, 0.25, 4, 0.25, live=False),
+        "notch": Slider("notch (mm)", 50.0, 10, 80, 5, live=False),
+        "resolution": Choice(
+            "resolution (× the example's)", 1, (0.4, 0.6, 0.8, 1, 1.4, 2), "slider", live=False
+        ),
+        "show": Choice("", "damage", SHOWN),
+    }
+    crack: Crack
+
+    def layout(self) -> list[widgets.Widget]:
+        *settings, show = self.inputs.values()
+        player = self.player(*self.run_controls(), show)
+        return [row(*settings).add_class("perilab-tight"), self.image, player, self.message]
+
+    def problem(self) -> tuple[Any, ...]:
+        p = self.values
+        example = EXAMPLES[p["example"]]
+        h = example.h / p["resolution"]
+        toughness = p["toughness"] * example.fracture_energy
+        plate = example.plate(p["load"] * example.load, toughness, p["notch"] / 1000, 3 * h)
+        # About fifty frames, whatever the resolution.
+        steps = example.t_end * plate.wave_speeds["pressure"] / h
+        return plate, Midpoint(h), Verlet(), example.t_end, max(1, round(steps / 50))
+
+    def changed(self, names: set[str]) -> None:
+        if names == {"show"}:
+            self.arrived(finished=self.stop_button.disabled)
+        else:
+            self.run()
+
+    def arrived(self, finished: bool) -> None:
+        run = self.current()
+        self._span = plates.colour_range(run, self.values["show"])
+        self._finished = finished
+        if finished:
+            self.crack = track_crack(run, notch=len(run.body.notches) - 1)
+        self.paint()
+        if finished:
+            self.write_report()
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        plate, speed, energy = axes
+        run, i = self.current(), self.frame.value
+        plates.plate_map(plate, run, p.show, i, self._span, f"t = {1e6 * run.t[i]:.1f} µs", "m")
+        rayleigh = run.body.wave_speeds["rayleigh"]
+        plates.tip_speed(
+            speed, self.crack if self._finished else None, rayleigh, self.end, ("s", "m/s")
+        )
+        if not self._finished:  # axes that follow the data would be drawn anew for each picture
+            frame(
+                energy,
+                ("time $t$", (0.0, self.end)),
+                ("energy", (0.0, 1.0)),
+                "Energy",
+                units=("s", "J/m"),
+            )
+            return
+        bars.energies(energy, run, ("s", "J/m"), self.end)
+        if self.crack.speed.any():
+            plate.plot(
+                self.crack.x[i],
+                self.crack.y[i],
+                "o",
+                ms=11,
+                mfc="none",
+                mec=INK if p.show == "damage" else "white",
+            )
+        for ax in (speed, energy):
+            ax.axvline(run.t[i], **GUIDE)
+
+    def table(self) -> pandas.DataFrame:
+        tip = {"tip_x": self.crack.x, "tip_y": self.crack.y, "tip_speed": self.crack.speed}
+        history = super().table()
+        return history.assign(**tip) if self._finished else history
+
+    def remark(self) -> str:
+        run, crack, p = self.current(), self.crack, self.values
+        plate, example = run.body, EXAMPLES[p["example"]]
+        load = p["load"] * example.load / (1e6 if example.unit == "MPa" else 1)
+        facts = [
+            f"{load:.3g} {example.unit}; fracture energy {plate.fracture_energy:.5g} J/m², so bonds "
+            f"break at a stretch of {plate.critical_stretch:.3g}; {len(run.x)} × {run.u.shape[2]} nodes."
+        ]
+        if not run.energy.fracture[-1]:
+            facts.append(f"{run._facts()['fracture'].capitalize()}.")
+        elif crack.speed.any():
+            share = crack.speed.max() / plate.wave_speeds["rayleigh"]
+            facts.append(
+                f"The tip reaches {crack.speed.max():,.0f} m/s, {share:.0%} of the Rayleigh speed."
+            )
+        if crack.angle is not None and crack.angle > 10:
+            facts.append(f"The crack leaves its notch at {crack.angle:.0f}°.")
+        if crack.fork is not None:
+            facts.append(f"It forks at x = {1000 * crack.fork[0]:.1f} mm.")
+        return " ".join(facts + ["The run was stopped."] * (not run.complete))
+
+    def offers(self) -> downloads.Offers:
+        def series(path: Path) -> None:
+            run, folder = self.current(), path.with_name("series")
+            downloads.require_small(2 * run.u.nbytes)
+            folder.mkdir()
+            run.to_paraview(folder / "plate.pvd")
+            shutil.make_archive(str(path.with_suffix("")), "zip", folder)
+
+        return super().offers() | {"ParaView": (".zip", series)}

@@ -1,0 +1,130 @@
+"""What the micromodulus does to waves: dispersion, and the jump that stays put."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas
+from matplotlib.axes import Axes
+
+from perilab import exact
+from perilab.analysis import von_neumann_dt, waves
+from perilab.bodies import Bar
+from perilab.materials import Constant, Gaussian, Material, Micromodulus, Triangular
+from perilab.panels.base import Panel
+from perilab.panels.controls import Choice, Slider, Text
+from perilab.paper import studies
+from perilab.plots import bars, curves
+from perilab.plots.style import BLUE, CLASSICAL, EXACT, GUIDE, PURPLE, frame, limits, method_style
+from perilab.solver import stable_dt
+from perilab.space import Gauss, Midpoint
+
+KERNELS = {"Constant": Constant(1, 1), "Triangular": Triangular(1, 1), "Gaussian": Gaussian(1, 0.5)}
+_own = lru_cache(16)(Micromodulus)
+
+
+class DispersionPanel(Panel):
+    """Plane waves in the continuum, on the grid and in the classical bar, with E = rho = 1."""
+
+    name, caption = "dispersion", "Long waves and stable steps on this grid"
+    shares = (1, 1, 1, 1)
+    controls = {
+        "cells": Slider("cells in a unit length 1 / <i>h</i>", 3.0, 1, 10, 0.1),
+        "kernel": Choice("micromodulus", "Constant", [*KERNELS, "your own"]),
+        "formula": Text("your own <i>C</i>(xi), horizon 1", "7.5 * (1 - xi^2)", 190),
+        "space": Choice("space", "Midpoint", ("Midpoint", "Gauss")),
+    }
+
+    def _choice(self) -> tuple[Material, Midpoint | Gauss]:
+        p = self.values
+        material = KERNELS.get(p["kernel"]) or _own(p["formula"], 1)
+        return material, (Gauss if p["space"] == "Gauss" else Midpoint)(1 / p["cells"])
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        self.inputs["formula"].disabled = p.kernel != "your own"
+        (material, space), colour = self._choice(), PURPLE if p.space == "Gauss" else BLUE
+        xi, k = np.linspace(-1.6, 1.6, 400), np.linspace(0, 15, 200)
+        C = np.where(
+            np.abs(xi) < material.horizon, material.micromodulus(material.sample_at(np.abs(xi))), 0
+        )
+        frame(axes[0], (r"bond $\xi$", (-1.6, 1.6)), (r"$C(\xi)$", limits(C)), "Micromodulus")
+        axes[0].plot(xi, C, label="kernel", **EXACT)
+        nodes = space.h * (np.arange(-17, 18)[:, None] + np.array(space.places) - space.places[0])
+        axes[0].plot(nodes.ravel(), 0 * nodes.ravel(), "o", ms=4, color=colour, label="nodes")
+        found = waves(material, k, space=space)
+        held = k <= math.pi * len(space.places) / space.h  # a grid holds no shorter wave
+        found["grid"] = type(found["grid"])(*(np.where(held, x, np.nan) for x in found["grid"]))
+        speed = math.sqrt(material.modulus)
+        spans = (
+            limits(1.25 * found["continuum"].omega),
+            limits(1.2 * speed),
+            limits(np.array([-0.5, 1.2]) * speed),
+        )
+        for ax, quantity, span in zip(axes[1:], curves.QUANTITIES, spans, strict=True):
+            curves.wave_curves(ax, k, found, quantity, colour, span)
+
+    def table(self) -> pandas.DataFrame:
+        material, space = self._choice()
+        bar = Bar(material, (0, 60 * space.h), ends="periodic")
+        speeds = waves(material, 0, space=space)
+        columns = {
+            "h": space.h,
+            "modulus of the continuum": material.modulus,
+            "modulus of the grid": float(speeds["grid"].phase_velocity) ** 2,
+            "sharp limit on τ": stable_dt(bar, space),
+            "von Neumann bound": von_neumann_dt(bar, space),
+        }
+        return pandas.DataFrame([columns])
+
+
+_jump_run = lru_cache(8)(studies.jump_run)
+
+
+class JumpPanel(Panel):
+    """Two halves of a bar fly apart: the nonlocal one opens a jump, the classical one does not."""
+
+    name = "jump"
+    shares = (1.5, 1)
+    controls = {
+        "t": Slider("time <i>t</i>", 0.8, 0, 4, 0.05),
+        "length": Slider("length of the kernel <i>l</i>", 1.0, 0.4, 2, 0.2, live=False),
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        wave, size = axes
+        run = _jump_run(p.length)
+        i, middle = run.frame(p.t), len(run.x) // 2
+        frame(
+            wave,
+            ("position $x$", (-6, 6)),
+            ("displacement $u$", (-4.4, 4.4)),
+            bars.at_time(run.t[i]),
+        )
+        x = np.insert(run.x, middle, np.nan)
+        wave.plot(
+            x,
+            np.insert(run.u[i], middle, np.nan),
+            label="nonlocal, MT",
+            **method_style("MT") | {"lw": 2.6},
+        )
+        wave.plot(
+            [0, 0],
+            run.u[i, middle - 1 : middle + 1],
+            "o",
+            mfc="white",
+            color=method_style("MT")["color"],
+        )
+        x = np.linspace(-6, 6, 241)
+        wave.plot(x, exact.dalembert(x, run.t[i], v0="sign(x)"), label="classical", **CLASSICAL)
+        frame(
+            size, ("time $t$", (0, 4)), ("$u(0^+) - u(0^-)$", (-2.1, 2.1)), "The size of the jump"
+        )
+        size.plot(run.t, studies.jump_size(run), label="MT", **method_style("MT") | {"lw": 3})
+        size.plot(
+            run.t, p.length * np.sin(2 * run.t / p.length), label=r"$l \sin(2 t / l)$", **EXACT
+        )
+        size.axhline(0, label="classical", **CLASSICAL)
+        size.axvline(p.t, **GUIDE)

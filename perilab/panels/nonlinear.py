@@ -1,0 +1,185 @@
+"""Nonlinear laws: the paper's Test 5, and its approximations of a law."""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas
+from matplotlib.axes import Axes
+
+from perilab import exact, paper
+from perilab.analysis.accuracy import ONLY_ENDS, observed_orders
+from perilab.bodies import Bar
+from perilab.inputs.checks import Array
+from perilab.materials import BondStretch, Cubic, Material, PairForce, Quadratic
+from perilab.panels.base import Panel
+from perilab.panels.controls import Choice, Slider, Text
+from perilab.paper import experiments, published, studies
+from perilab.plots import bars, curves, style
+from perilab.plots.style import (
+    CLASSICAL,
+    GUIDE,
+    INK,
+    ORANGE,
+    PUBLISHED,
+    frame,
+    limits,
+    method_style,
+)
+from perilab.solver import solve
+from perilab.space import Fourier, Gauss, Midpoint
+
+RULES = {"Midpoint": Midpoint, "Gauss": Gauss, "Fourier": Fourier}
+
+
+class BondStretchPanel(Panel):
+    """Test 5: a clamped bar of bond-stretch material, released from a uniform strain."""
+
+    name, caption = "bond-stretch", paper.TITLES[5]
+    controls = {
+        "t": Slider("time <i>t</i>", 0.5, 0, 10, 0.05),
+        "h": Choice("cell width <i>h</i>", 0.05, published.STEPS, "slider", live=False),
+        "cells": Choice("horizon <i>δ</i> / <i>h</i>", 1, (1, 2, 3), "slider", live=False),
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        wave, tip, slopes = axes
+        y = "displacement $u$", (-0.12, 0.12)
+        frame(wave, ("position $x$", (0, 1)), y, bars.at_time(p.t))
+        frame(tip, ("time $t$", (0, 10)), y, "The last node")
+        steps = curves.steps_axis("cell width $h$", published.STEPS)
+        frame(slopes, y=("largest error", (1e-2, 1e-1)), title="Table 5, δ = h", **steps)
+        self._errors = {}
+        for name, rows in self.table().groupby("method", sort=False):
+            run, self._errors[name] = _released(name, p.h, p.cells)
+            look = {"lw": 4, "ms": 8} if name == "MSV" else {"lw": 1.4, "ms": 4}
+            wave.plot(run.x, run.u[run.frame(p.t)], label=name, **method_style(name, True) | look)
+            tip.plot(run.t, run.u[:, -1], label=name, **method_style(name) | look)
+            curves.error_line(
+                slopes, rows["h"], rows["computed"], name, **method_style(name, True) | look
+            )
+            slopes.plot(
+                rows["h"], rows["published"], label="published" * (name == "MMI"), **PUBLISHED
+            )
+        x, t, classical = (
+            np.linspace(0, 1, 201),
+            np.linspace(0, 10, 401),
+            CLASSICAL | {"color": INK},
+        )
+        wave.plot(x, exact.clamped_bar(x, p.t), label="classical", **classical)
+        tip.plot(t, exact.clamped_bar(run.x[-1], t), label="classical", **classical)
+        tip.axvline(p.t, **GUIDE)
+
+    def table(self) -> pandas.DataFrame:
+        return paper.table(5)
+
+    def remark(self) -> str:
+        errors = " and ".join(f"{error:.3e} by {name}" for name, error in self._errors.items())
+        return f"With these steps the largest error is {errors}."
+
+
+@lru_cache(32)
+def _released(name: str, h: float, cells: int) -> tuple[Any, float]:
+    run = paper.released_bar(name, h, cells)
+    return run, experiments.released_error(run).max()
+
+
+AMPLITUDES = 0.4 / 2.0 ** np.arange(5)
+
+
+@cache
+def _approximation_errors() -> dict[str, Array]:
+    return studies.approximation_errors(AMPLITUDES)
+
+
+@lru_cache(16)
+def _law(name: str, formula: str) -> Material:
+    if name == "your own":
+        return PairForce(formula, horizon=1.5)
+    laws = {
+        "cubic": (Cubic, "exp(-xi^2)"),
+        "quadratic": (Quadratic, 1, 1.5),
+        "bond-stretch": (BondStretch, 1, 1.5),
+    }
+    kind, *arguments = laws[name]
+    return kind(*arguments)  # type: ignore[operator]
+
+
+class NonlinearPanel(Panel):
+    """A nonlinear law beside the paper's approximations of it."""
+
+    name, caption = "nonlinear", "How each approximation's error falls with the amplitude"
+    shares = (0.8, 1, 1.25)
+    height = 420
+    controls = {
+        "amplitude": Slider("amplitude", 0.5, 0.02, 0.6, 0.02),
+        "law": Choice("law", "cubic", ("cubic", "quadratic", "bond-stretch", "your own"), "menu"),
+        "formula": Text("your own <i>f</i>(xi, eta)", studies.GENERIC_LAW, 190),
+        "approximation": Choice(
+            "approximation", "linearised", list(studies.APPROXIMATIONS), "menu"
+        ),
+        "space": Choice("space", "Midpoint", list(RULES), "menu"),
+        "scheme": Choice("time", "Verlet", list(studies.SCHEMES), "menu"),
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        force, wave, slopes = axes
+        self.inputs["formula"].disabled = p.law != "your own"
+        law = _law(p.law, p.formula)
+        materials = {
+            "full law": law,
+            p.approximation: studies.APPROXIMATIONS[p.approximation][0](law),
+        }
+        colour = ORANGE if p.space == "Fourier" else method_style(p.scheme)["color"]
+        eta, finals = np.linspace(-0.6, 0.6, 61), []
+        frame(
+            force,
+            (r"extension $\eta$", (-0.6, 0.6)),
+            ("force $f$", limits(law.force(np.ones(61), eta))),
+            "A bond of length 1",
+        )
+        frame(
+            wave,
+            ("position $x$", (-8, 8)),
+            ("displacement $u$", (-0.3, 0.65)),
+            "The pulse at t = 2",
+        )
+        for (label, material), look in zip(
+            materials.items(),
+            ({"color": colour, "lw": 2.6}, {"color": INK, "ls": "--"}),
+            strict=True,
+        ):
+            force.plot(eta, material.force(np.ones(61), eta), label=label, **look)
+            bar = Bar(material, (-10, 10), u0=f"{p.amplitude} * exp(-x^2)", ends="periodic")
+            run = solve(
+                bar,
+                RULES[p.space](0.125),
+                studies.SCHEMES[p.scheme](0.05),
+                2,
+                ONLY_ENDS,
+                progress=False,
+            )
+            wave.plot(run.x, run.u[-1], label=label, **look)
+            finals.append(run.u[-1])
+        self._distance = np.abs(finals[0] - finals[1]).max()
+        steps = curves.steps_axis("amplitude", AMPLITUDES)
+        frame(
+            slopes, y=("error", (1e-14, 1e-1)), title="Errors on the law ξ (exp(η/ξ) − 1)", **steps
+        )
+        shades = (INK, style.SKY, style.GREY, "#8c510a", "#5e3c99")
+        for (name, errors), shade, marker in zip(
+            _approximation_errors().items(), shades, "osx^D", strict=True
+        ):
+            slopes.plot(AMPLITUDES, errors, label=name, color=shade, marker=marker, ms=5)
+
+    def table(self) -> pandas.DataFrame:
+        rows = [
+            (name, observed_orders(AMPLITUDES, errors)[-1], studies.APPROXIMATIONS[name][1])
+            for name, errors in _approximation_errors().items()
+        ]
+        return pandas.DataFrame(rows, columns=["approximation", "slope", "theory"])
+
+    def remark(self) -> str:
+        return f"At t = 2 the approximation is {self._distance:.2e} from the full law."

@@ -1,0 +1,219 @@
+"""The paper's tests on the Gaussian pulse in a free bar: Tables 1 to 3, and the energy."""
+
+from __future__ import annotations
+
+import math
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas
+from matplotlib.axes import Axes
+
+from perilab import exact, paper
+from perilab.analysis import step_errors, von_neumann_dt
+from perilab.integrators import Verlet
+from perilab.panels.base import Panel
+from perilab.panels.controls import Choice, Slider, Switch
+from perilab.paper import experiments, published
+from perilab.plots import bars, curves
+from perilab.plots.style import CLASSICAL, EXACT, GUIDE, RING, frame, limits, method_style
+from perilab.solver import stable_dt
+from perilab.space import Midpoint
+
+METHOD = Choice("method", "MSV", list(paper.METHODS))
+SHIFT = Switch("add the paper's shift to MT and GT", True)
+CELL = Choice("cell width <i>h</i>", 0.1, published.STEPS, "slider")
+ALONG = "position $x$", (-10.0, 10.0)
+
+_pulse_run = lru_cache(32)(paper.pulse_run)
+_stiff_run = lru_cache(32)(experiments.stiff_run)
+_pulse_error = lru_cache(32)(experiments.pulse_error)
+
+
+class ConvergencePanel(Panel):
+    """Test 1: the error of each method as h = dt shrinks."""
+
+    name, caption = "convergence", paper.TITLES[1]
+    shares = (1.25, 1, 1)
+    controls = {"method": METHOD, "h": CELL, "shift": SHIFT}
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        slopes, wave, error = axes
+        run = _pulse_run(p.method, p.h, shift=p.shift)
+        errors = _pulse_error(run)
+        steps = curves.steps_axis(r"$h = \tau$", published.STEPS)
+        frame(slopes, y=("largest error", (1e-8, 1e-1)), title="Error against step", **steps)
+        for name, rows in self.table().groupby("method", sort=False):
+            curves.error_line(slopes, rows["h"], rows["computed"], name, **method_style(name, True))
+        slopes.plot(p.h, errors.max(), **RING)
+        bars.space_time(
+            wave,
+            run,
+            run.u,
+            "displacement $u$",
+            (-1, 1),
+            "RdBu_r",
+            f"The {p.method} solution",
+            ALONG,
+        )
+        digits, label = np.log10(errors + 1e-17), r"$\log_{10} |u - u_\mathrm{exact}|$"
+        bars.space_time(
+            error, run, digits, label, (-12, -2), "magma_r", "Where its error lies", ALONG
+        )
+
+    def table(self) -> pandas.DataFrame:
+        return paper.table(1, shift=self.values["shift"])
+
+    def remark(self) -> str:
+        return f"{self.values['method']} is the {paper.METHODS[self.values['method']]} scheme."
+
+
+@cache
+def _limits(h: float) -> tuple[float, float]:
+    bar = experiments.pulse_bar("MSV", h, E=100)
+    return stable_dt(bar, Midpoint(h)), von_neumann_dt(bar, Midpoint(h))
+
+
+class StabilityPanel(Panel):
+    """Test 1 at E = 100: what happens as dt crosses Verlet's limit."""
+
+    name, caption = "stability", paper.TITLES[2]
+    controls = {
+        "method": Choice("method", "MSV", ["MSV", "MT", "MMI"]),
+        "dt": Slider("time step <i>τ</i>", 0.101, 0.06, 0.2, 0.001),
+        "h": CELL,
+        "t": Slider("time of the snapshot <i>t</i>", 2.0, 0, 30, 0.1),
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        growth, factor, wave = axes
+        run = _stiff_run(p.method, p.h, p.dt, math.ceil(30 / p.dt - 1e-9) * p.dt)
+        style, (sharp, bound) = method_style(p.method), _limits(p.h)
+        size = np.abs(run.u).max(1)
+        frame(
+            growth, ("time $t$", (0, 30)), ("largest $|u|$", (1e-2, 1e10)), "Does it blow up?", "y"
+        )
+        growth.plot(run.t, np.minimum(size, 1e20), label=p.method, **style)
+        growth.axvline(p.t, **GUIDE)
+
+        steps = np.r_[np.linspace(0.06, 0.1, 5), 0.1 + 0.1 * np.linspace(0, 1, 60) ** 2]
+        frame(
+            factor,
+            (r"time step $\tau$", (0.06, 0.2)),
+            ("growth in a step", (0.5, 20)),
+            "Verlet's fastest mode",
+            "y",
+        )
+        factor.plot(steps, step_errors(Verlet, 2 * steps / sharp)[0], **method_style("MSV"))
+        factor.axvline(sharp, label="sharp limit", **EXACT)
+        factor.axvline(bound, label="von Neumann bound", **CLASSICAL)
+        factor.plot(p.dt, step_errors(Verlet, 2 * p.dt / sharp)[0], **RING)
+
+        i = run.frame(p.t)
+        frame(wave, ALONG, ("displacement $u$", (-1.2, 1.2)), bars.at_time(run.t[i]))
+        wave.plot(run.x, np.clip(run.u[i], -99, 99), label=f"{p.method}, free bar", **style)
+        wave.plot(run.x, exact.pulse(run.x, run.t[i], E=100), label="infinite bar", **EXACT)
+        self._size = size.max()
+
+    def table(self) -> pandas.DataFrame:
+        return paper.table(2)
+
+    def remark(self) -> str:
+        sharp, bound = _limits(self.values["h"])
+        return (
+            f"The sharp limit is {sharp:.4f} and the von Neumann bound {bound:.4f}. "
+            f"This run reaches |u| = {self._size:.3g}. The wave meets the ends near t = 1, and "
+            "from then on the comparison with the infinite bar no longer holds."
+        )
+
+
+class EnergyPanel(Panel):
+    """Test 2: how well each method keeps the energy, with N and with 2 N cells."""
+
+    name, caption = (
+        "energy",
+        "Test 2. The largest change of energy up to t = 30, in the paper's scaling",
+    )
+    controls = {
+        "t": Slider("time <i>t</i>", 30.0, 1, 30, 0.5),
+        "N": Choice("cells <i>N</i>", 200, (50, 100, 200), "slider", live=False),
+        "shift": SHIFT,
+        "method": Choice("method on the right", "MSV", list(paper.METHODS)),
+    }
+
+    def _run(self, name: str, N: int) -> Any:
+        return experiments.energy_run(name, N, self.values["shift"])
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        drifts = {
+            (N, name): (run := self._run(name, N), paper.energy_drift(run))
+            for N in (p.N, 2 * p.N)
+            for name in paper.METHODS
+        }
+        y = r"$\mathcal{E}_n - \mathcal{E}_0$", limits(*(drift for _, drift in drifts.values()))
+        for (N, name), (run, drift) in drifts.items():
+            ax, shown = axes[N != p.N], run.t <= p.t
+            frame(ax, ("time $t$", (0, 30)), y, f"Change of energy, N = {N}")
+            dashes = "--" if name == "GT" else "-"
+            ax.plot(run.t[shown], drift[shown], label=name, ls=dashes, **method_style(name))
+        bars.energies(axes[2], self._run(p.method, p.N))
+        axes[2].title.set_text(f"Physical energy by {p.method}")
+        axes[2].axvline(p.t, **GUIDE)
+
+    def table(self) -> pandas.DataFrame:
+        return paper.energy_table(self.values["N"], shift=self.values["shift"])
+
+
+@cache
+def _model_gaps() -> tuple[Any, Any]:
+    lengths = np.geomspace(0.1, 1, 12)
+    return lengths, [experiments.model_gap(length) for length in lengths]
+
+
+class ClassicalLimitPanel(Panel):
+    """Test 3: the nonlocal wave turns into the classical one as l / L shrinks."""
+
+    name, caption = "classical", paper.TITLES[3]
+    shares = (1.7, 1)
+    controls = {
+        "length": Slider("nonlocality <i>l</i> / <i>L</i>", 0.4, 0.1, 1, 0.02),
+        "t": Slider("time <i>t</i>", 3.0, 0, 3, 0.1),
+        "method": METHOD,
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        wave, gap = axes
+        run = _pulse_run(p.method, length=p.length)
+        i, self._distance = run.frame(p.t), experiments.classical_distance(run)
+        title = f"l / L = {p.length:.2f}, {bars.at_time(run.t[i])}"
+        frame(wave, ("position $x$", (-8, 8)), ("displacement $u$", (-0.4, 1.05)), title)
+        wave.plot(
+            run.x, run.u[i], label=f"nonlocal, {p.method}", **method_style(p.method) | {"lw": 3}
+        )
+        wave.plot(
+            run.x, exact.pulse(run.x, run.t[i], length=p.length), label="nonlocal, exact", **EXACT
+        )
+        wave.plot(
+            run.x,
+            exact.dalembert(run.x, run.t[i], experiments.PULSE),
+            label="classical",
+            **CLASSICAL,
+        )
+        steps = curves.steps_axis("$l / L$", (0.1, 0.2, 0.4, 1))
+        frame(
+            gap,
+            y=("largest distance", (1e-3, 1)),
+            title="Distance from the classical wave",
+            **steps,
+        )
+        for name, rows in self.table().groupby("method", sort=False):
+            gap.plot(rows["length"], rows["computed"], label=name, **method_style(name, True))
+        gap.plot(*_model_gaps(), label="exact", **EXACT)
+        gap.plot(p.length, self._distance, **RING)
+
+    def table(self) -> pandas.DataFrame:
+        return paper.table(3)
+
+    def remark(self) -> str:
+        return f"Up to t = 3 this run is at most {self._distance:.3e} from the classical wave."

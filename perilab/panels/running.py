@@ -1,0 +1,141 @@
+"""A panel that runs a problem while the page stays alive, and then plays it back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from time import monotonic
+from typing import Any
+
+import ipywidgets as widgets
+import pandas
+
+from perilab.errors import SimulationError
+from perilab.files.tables import history
+from perilab.panels import downloads
+from perilab.panels.base import Panel
+from perilab.panels.controls import button, row
+from perilab.solution import Solution
+from perilab.solver import stream
+
+FRAME_RATE = 30
+FILM_SECONDS = 8  # a run with more frames than fit in this time skips some
+
+
+class RunningPanel(Panel):
+    """`solution` is the latest run, or as much of it as there is."""
+
+    solution: Solution | None = None
+    #: Seconds between pictures while computing.
+    preview = 0.15
+
+    def problem(self) -> tuple[Any, ...]:
+        """The arguments of `solve`."""
+        raise NotImplementedError
+
+    def arrived(self, finished: bool) -> None:
+        """Draw `solution`, which has grown."""
+        raise NotImplementedError
+
+    def run_controls(self) -> list[widgets.Widget]:
+        self.run_button = button("Run", self.callback(self.run), "cogs", primary=True)
+        self.stop_button = button("Stop", self.callback(self.stop, fresh=False), "stop")
+        self.progress = widgets.FloatProgress(max=1, layout={"width": "110px"})
+        self._set_running(False)
+        return [self.run_button, self.stop_button, self.progress]
+
+    def player(self, *more: widgets.Widget) -> widgets.Widget:
+        self.play_button = button("Play", self.callback(self._toggle, fresh=False), "play")
+        self.frame = widgets.IntSlider(max=0, readout=False, tooltip="frame").add_class(
+            "control-frame"
+        )
+        self.frame.observe(self.callback(self._scrubbed, fresh=False), "value")
+        return row(self.play_button, self.frame, *more).add_class("perilab-player")
+
+    def current(self) -> Solution:
+        if self.solution is None:
+            raise ValueError("There is no run yet; press Run.")
+        return self.solution
+
+    def table(self) -> pandas.DataFrame:
+        return history(self.current())
+
+    def offers(self) -> downloads.Offers:
+        return super().offers() | downloads.run_offers(self.current)
+
+    def open(self) -> None:
+        self.run()
+
+    def run(self) -> None:
+        """Solve the problem that the controls describe."""
+        problem = self.problem()
+        self.pause()
+        self._stopping = False
+        self.launch("run", self._compute(problem))
+
+    def stop(self) -> None:
+        """End the run at its next frame, and keep the frames so far."""
+        self._stopping = True
+
+    def _set_running(self, running: bool) -> None:
+        self.stop_button.disabled = not running
+        self.progress.layout.visibility = "visible" if running else "hidden"
+
+    def _compute(self, problem: tuple[Any, ...]) -> Iterator[float]:
+        self._set_running(True)
+        self.end, run = problem[3], None
+        drawn = rested = monotonic()
+        try:
+            for run in stream(*problem):
+                if self._stopping:
+                    break
+                if self.live and monotonic() > drawn + self.preview:
+                    self._take(run, finished=False)
+                    drawn = monotonic()
+                if monotonic() > rested + 0.05:
+                    yield 0
+                    rested = monotonic()
+        except SimulationError as error:
+            self._take(error.solution or run, finished=True)
+            raise
+        except Exception:
+            self._take(run, finished=True)
+            raise
+        self._take(run, finished=True)
+
+    def _take(self, run: Solution | None, finished: bool) -> None:
+        self._set_running(not finished)
+        if run is None:
+            return
+        self.solution, self.progress.value = run, run.t[-1] / self.end
+        with self.quietly():
+            self.frame.max = len(run.t) - 1
+            self.frame.value = self.frame.max
+        self.arrived(finished)
+
+    def _scrubbed(self) -> None:
+        if self.solution is not None:
+            self.paint()
+
+    def _toggle(self) -> None:
+        if "play" in self._tasks:
+            self.pause()
+        else:
+            self.launch("play", self._film(loop=self.live))
+
+    def pause(self) -> None:
+        self.cancel("play")
+        self.play_button.description, self.play_button.icon = "Play", "play"
+
+    def _film(self, loop: bool) -> Iterator[float]:
+        frames = len(self.current().t)
+        self.play_button.description, self.play_button.icon = "Pause", "pause"
+        stride, due = -(-frames // (FRAME_RATE * FILM_SECONDS)), monotonic()
+        while True:
+            with self.quietly():
+                ended = self.frame.value == self.frame.max
+                self.frame.value = 0 if ended else self.frame.value + stride
+            self.paint()
+            if not loop and self.frame.value == self.frame.max:
+                return self.pause()
+            due = max(due + 1 / FRAME_RATE, monotonic())
+            yield due - monotonic()

@@ -1,0 +1,143 @@
+"""The Fourier method: the paper's Test 4, and its convergence theorem."""
+
+from __future__ import annotations
+
+import math
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas
+from matplotlib.axes import Axes
+
+from perilab import exact, paper
+from perilab.analysis.accuracy import observed_orders
+from perilab.inputs.checks import Array
+from perilab.inputs.formula import Formula
+from perilab.panels.base import Panel
+from perilab.panels.controls import Choice, Slider
+from perilab.paper import experiments, studies
+from perilab.plots import curves
+from perilab.plots.marks import line
+from perilab.plots.style import (
+    CLASSICAL,
+    EXACT,
+    GREY,
+    GUIDE,
+    INK,
+    ORANGE,
+    PUBLISHED,
+    RING,
+    frame,
+    method_style,
+)  # fmt: skip
+
+SIZES = (4, 8, 12, 16, 24, 32, 48, 64, 128, 628, 1256)
+FLOOR = 1e-17
+
+
+@lru_cache(64)
+def _errors(M: float) -> list[float]:
+    return [experiments.spectral_errors(paper.spectral_run(N, M))[0] + FLOOR for N in SIZES]
+
+
+class SpectralPanel(Panel):
+    """Test 4: the pulse on a periodic bar (-M pi, M pi) with 2 N nodes."""
+
+    name, caption = "spectral", paper.TITLES[4]
+    height = 440
+    controls = {
+        "N": Choice("modes <i>N</i>", 32, (*SIZES, 6284), "slider"),
+        "M": Slider("half period <i>M</i> (in units of π)", 2.5, 1, 5, 0.1),
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        snapshots, error, rates = axes
+        run = paper.spectral_run(p.N, p.M, frames=7)
+        x = np.linspace(-9, 9, 181)
+        frame(snapshots, ("position $x$", (-9, 9)), ("$t + 0.7 u$", (0.7, 4)), "Six snapshots")
+        for i, t in enumerate(run.t[2:], 2):
+            first = i == 2
+            line(snapshots, run.x, run.u[i] * 0.7 + t, "Fourier" * first, color=ORANGE, lw=2.4)
+            snapshots.plot(x, _snapshot(round(t, 6)) * 0.7 + t, label="exact" * first, **EXACT)
+
+        along = "position $x$", (-16, 16)
+        frame(error, along, ("error", (1e-17, 1)), "Error along the bar, t = 3.5", "y")
+        some = slice(None, None, len(run.x) // 1500 + 1)
+        distance = np.abs(run.u[-1, some] - exact.pulse(run.x[some], 3.5)) + FLOOR
+        error.plot(run.x[some], distance, label="Fourier", color=ORANGE, lw=1.4)
+        error.axvline(-math.pi, label=r"$\pm\pi$, where Table 4 looks", **GUIDE)
+        error.axvline(math.pi, **GUIDE)
+
+        frame(
+            rates, ("modes $N$", (3, 2e5)), ("relative error", (1e-17, 10)), "Error against N", "xy"
+        )
+        for M, dashes in ((1, "--"), (5, ":")):
+            rates.plot(SIZES, _errors(M), label=f"$M = {M}$", color=GREY, ls=dashes)
+        rates.plot(SIZES, _errors(p.M), label="this $M$", **method_style("Fourier", True))
+        table = self.table()
+        rates.plot(table["N"], table["published"], label="published", **PUBLISHED)
+        self._error = experiments.spectral_errors(run)[0]
+        rates.plot(p.N, self._error + FLOOR, **RING)
+
+    def table(self) -> pandas.DataFrame:
+        return paper.table(4).drop(columns="method")
+
+    def remark(self) -> str:
+        return f"On [−π, π] this run's relative error is {self._error:.2e}."
+
+
+@cache
+def _snapshot(t: float) -> Array:
+    return exact.pulse(np.linspace(-9, 9, 181), t)
+
+
+MODES = (4, 8, 16, 32, 64, 128)
+SMOOTH = "exp(cos(x) - 1)"
+
+
+@cache
+def _rates(u0: str) -> Array:
+    return studies.spectral_rates(u0, MODES)
+
+
+class RoughDataPanel(Panel):
+    """The spectral theorem: algebraic rates for rough data, exponential ones for smooth."""
+
+    name, caption = "rough", "The observed rate against the theorem's, in the H¹ norm"
+    shares = (1, 1.2)
+    POWERS = (1, 1.5, 2.5, 3, 3.5, 5)
+    controls = {
+        "power": Choice(
+            "power <i>p</i> in |cos(<i>x</i>/2)|<sup><i>p</i></sup>", 1, POWERS, "slider"
+        )
+    }
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        data, rates = axes
+        x, rough = np.linspace(0, 2 * math.pi, 401), f"abs(cos(x/2))^{p.power}"
+        frame(
+            data,
+            ("position $x$", (0, 2 * math.pi)),
+            ("$u_0$", (-0.05, 1.05)),
+            "One period of the initial data",
+        )
+        frame(
+            rates,
+            y=("error in $H^1$", (1e-15, 1)),
+            title=f"Error at t = 1; the theorem's slope is {0.5 - p.power:g}".replace("-", "−"),
+            **curves.steps_axis("modes $N$", MODES),
+        )
+        for label, u0, colour, marker in (
+            ("rough", rough, ORANGE, "v"),
+            ("smooth", SMOOTH, INK, "o"),
+        ):
+            data.plot(x, Formula(u0)(x), label=label, color=colour, lw=2)
+            rates.plot(MODES, _rates(u0), label=label, color=colour, lw=2, marker=marker)
+        bound = 3 * _rates(rough)[-1] * (np.array(MODES) / MODES[-1]) ** (0.5 - p.power)
+        rates.plot(MODES, bound, label="$N^{1-s}$, $s = p + 1/2$", **CLASSICAL)
+
+    def table(self) -> pandas.DataFrame:
+        slopes = [observed_orders(MODES, _rates(f"abs(cos(x/2))^{p}"))[-1] for p in self.POWERS]
+        theory = 0.5 - np.array(self.POWERS)
+        return pandas.DataFrame({"p": self.POWERS, "slope": slopes, "theorem": theory})

@@ -1,0 +1,276 @@
+"""The workbench: your own bar."""
+
+from __future__ import annotations
+
+import html
+import io
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.axes import Axes
+from PIL import Image
+
+from perilab.analysis import Comparison, compare, waves
+from perilab.files.atomic import replacing
+from perilab.files.display import typeset
+from perilab.files.profiles import MAX_BYTES, parse_profile
+from perilab.inputs.checks import one_of
+from perilab.inputs.memory import bytes_text
+from perilab.inputs.profile import Profile
+from perilab.integrators import Verlet
+from perilab.panels import bar_form, downloads
+from perilab.panels.controls import Choice, Slider, button, row
+from perilab.panels.running import RunningPanel
+from perilab.plots import bars, curves
+from perilab.plots.marks import line
+from perilab.plots.sheet import Sheet
+from perilab.plots.style import CLASSICAL, EXACT, GUIDE, SKY, frame, limits, run_colour
+from perilab.solution import Solution
+from perilab.solver import estimate
+
+MOST_FRAMES = 400
+MOST_COMPARED = 2e7  # values of an overlaid solution
+PINNED: dict[str, Any] = {"color": SKY, "lw": 1.6, "zorder": 1.9}
+UPLOAD = {
+    "upload_to": Choice("a file, for", "u0", {"u₀": "u0", "v₀": "v0", "b": "force"}, "menu"),
+    "outside": Choice(
+        "past its range", "hold", {"end values": "hold", "zero": "zero", "error": "error"}, "menu"
+    ),
+    "decimal": Choice("decimal mark", "", {"detect": "", "point": ".", "comma": ","}, "menu"),
+}
+VIEW = {
+    "show": Choice("show", "displacement", ("displacement", "velocity", "strain"), "menu"),
+    "overlay": Choice("overlay", "none", ("none", "exact", "classical"), "menu"),
+    "probe": Slider("probe (share of the length)", 0.6, 0, 1, 0.01),
+    "detail": Choice("third plot", "energy", ("energy", "dispersion", "reaction"), "menu"),
+}
+
+
+class Workbench(RunningPanel):
+    """Set up a bar, run it, look at it and keep it. Other arguments override the `preset`."""
+
+    name = "workbench"
+    shares, height = (1,), 340
+    controls = {
+        "preset": Choice("start from", "pulse", list(bar_form.PRESETS)),
+        **bar_form.FIELDS,
+        **UPLOAD,
+        **VIEW,
+    }
+
+    def __init__(self, preset: str = "pulse", **values: Any) -> None:
+        self.profiles: dict[str, Profile] = {}
+        self.pinned: Solution | None = None
+        self.comparison: Comparison | None = None
+        self._file: tuple[str, bytes] | None = None
+        super().__init__(**self._preset(preset) | values)
+
+    def _preset(self, name: str) -> dict[str, Any]:
+        blank = {key: control.default for key, control in (bar_form.FIELDS | VIEW).items()}
+        return blank | bar_form.PRESETS[one_of("preset", name, bar_form.PRESETS)] | {"preset": name}
+
+    def layout(self) -> list[widgets.Widget]:
+        self.details = Sheet((1, 1, 1), height=360)
+        self.details_image, self.plan = self._image_of(self.details), widgets.HTML()
+        self.upload = widgets.FileUpload(
+            description="Upload",
+            tooltip=f"Two columns, x and a value, in at most {bytes_text(MAX_BYTES)}",
+        )
+        self.upload.observe(self.callback(self._uploaded), "value")
+        self.pin_button = button("Pin this run", self.callback(self.pin, fresh=False), "thumb-tack")
+        extras = {
+            "Start": [*(self.inputs[name] for name in UPLOAD), self.upload],
+            "Method": [self.inputs["preset"]],
+        }
+        rows = [
+            row(
+                widgets.HTML(title).add_class("perilab-heading"),
+                *(self.inputs[name] for name in section),
+                *extras.get(title, []),
+            ).add_class("perilab-form")
+            for title, section in bar_form.SECTIONS.items()
+        ]
+        self.plan.add_class("perilab-plan")
+        go = row(*self.run_controls(), self.plan).add_class("perilab-player")
+        view = row(*(self.inputs[name] for name in VIEW), self.pin_button)
+        return [*rows, go, self.message, self.image, self.player(), view, self.details_image]
+
+    # Setting up.
+
+    def problem(self) -> tuple[Any, ...]:
+        """The arguments of `solve`, after their cost has been put on the page."""
+        for name, widget in self.inputs.items():
+            widget.layout.display = "none" if name in bar_form.unused(self.values) else None
+        self.plan.value = ""
+        problem = bar_form.problem(self.values, self.profiles)
+        size, save_every = estimate(*problem), None
+        if size.frames > MOST_FRAMES + 1:
+            size = estimate(*problem, save_every := -(-size.steps // MOST_FRAMES))
+        self.plan.value = html.escape(typeset(str(size)))
+        if isinstance(problem[2], Verlet) and size.dt > size.stable_dt * (1 + 1e-9):
+            self.plan.value += " <b>The step is above that limit.</b>"
+        return *problem, save_every
+
+    def set(self, **values: Any) -> None:
+        """Move controls, and run again if the problem has changed."""
+        super().set(**(self._preset(values["preset"]) if "preset" in values else {}) | values)
+
+    def changed(self, names: set[str]) -> None:
+        if names == {"preset"}:
+            self._assign(self._preset(self.values["preset"]))
+        for side, other in (("left", "right"), ("right", "left")):  # periodic ends come in pairs
+            if names == {side} and (self.values[side] == "periodic") != (
+                self.values[other] == "periodic"
+            ):
+                self._assign({other: "periodic" if self.values[side] == "periodic" else "free"})
+        if "preset" in names or (names & set(bar_form.FIELDS) and not self._from_page):
+            self.run()
+        elif names & set(bar_form.FIELDS):
+            self.problem()
+            self.plan.value += " Press Run to see it."
+        elif names & {"outside", "decimal"} and self._file:
+            self.read_file(*self._file)
+        elif names == {"probe"}:
+            self._paint_details()
+        elif names & set(VIEW):
+            self.arrived(finished=True)
+
+    def _uploaded(self) -> None:
+        if self.upload.value:
+            file = self.upload.value[0]
+            with self.quietly():
+                self.upload.value = ()  # so that the same file can be sent again
+            self.read_file(file["name"], bytes(file["content"]))
+
+    def read_file(self, name: str, data: bytes) -> None:
+        """Use a two-column file for the field chosen by `upload_to`."""
+        p, self._file = self.values, (name, data)
+        profile = parse_profile(data, name, p["outside"], p["decimal"] or None)
+        self.profiles[text := f"file: {name}".strip()] = profile
+        self._assign({p["upload_to"]: text})
+        self.say(
+            "note",
+            f"{name}: {len(profile.x):,} points from x = {profile.x[0]:g} to {profile.x[-1]:g}.",
+        )
+        self.changed({p["upload_to"]})
+
+    def pin(self) -> None:
+        """Keep this run in the pictures beside later ones, or let go of the one that is kept."""
+        self.pinned = None if self.pinned else self.current()
+        self.pin_button.description = "Unpin" if self.pinned else "Pin this run"
+        self.arrived(finished=True)
+
+    # Looking.
+
+    def arrived(self, finished: bool) -> None:
+        run, p = self.current(), self.values
+        self.comparison = self._compared(run, p["overlay"]) if finished else None
+        self._span = limits(*(bars.field(each, p["show"]) for each in (run, self.pinned) if each))
+        self.paint()
+        if finished:
+            self._paint_details()
+            self.write_report()
+
+    def _compared(self, run: Solution, overlay: str) -> Comparison | None:
+        if overlay == "none":
+            return None
+        try:
+            if run.u.size > MOST_COMPARED / (20 if overlay == "exact" else 1):
+                raise ValueError("the run is too large to compare here; use perilab.compare.")
+            return compare(run, overlay)
+        except ValueError as reason:
+            self.say("note", f"No {overlay} solution is drawn: {reason}")
+            return None
+
+    def _overlay_style(self) -> dict[str, Any]:
+        exact = self.values["overlay"] == "exact"
+        label = "exact, infinite bar" if exact else "classical, infinite bar"
+        return (EXACT if exact else CLASSICAL) | {"label": label}
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        (ax,), run, i = axes, self.current(), self.frame.value
+        title, note = bars.at_time(run.t[i]), self.comparison and self.comparison.valid_until
+        overlaid = self.comparison is not None and p.show == "displacement"
+        if overlaid and note is not None and run.t[i] >= note:
+            title += " (the wave has reached the ends)"
+        frame(ax, bars.along(run), (bars.FIELDS[p.show][1], self._span), title)
+        line(
+            ax,
+            run.x,
+            bars.field(run, p.show)[i],
+            "this run",
+            color=run_colour(run.parameters),
+            lw=2.4,
+        )
+        if self.comparison is not None and overlaid:
+            line(ax, run.x, self.comparison.reference[i], **self._overlay_style())
+        if (old := self.pinned) is not None:
+            j = int(np.argmin(np.abs(old.t - run.t[i])))
+            within = run.t[i] <= old.t[-1] + old.dt
+            line(
+                ax,
+                old.x,
+                bars.field(old, p.show)[j] * (1 if within else np.nan),
+                "pinned run",
+                **PINNED,
+            )
+
+    def _paint_details(self) -> None:
+        run, p = self.current(), self.values
+        wave, probe, third = self.details.clear()
+        bars.wave_map(wave, run, p["show"])
+        x = float(np.interp(p["probe"], (0, 1), run.x[[0, -1]]))
+        wave.axvline(x, **GUIDE)
+        # The limits of the whole bar stay as they are while the probe moves.
+        y = "displacement $u$", limits(*(each.u for each in (run, self.pinned) if each))
+        frame(probe, bars.during(run), y, typeset(f"The probe at x = {x:.4g}"))
+        line(probe, run.t, run.probe(x), "this run", color=run_colour(run.parameters), lw=2)
+        if self.comparison is not None:
+            wanted = [np.interp(x, run.x, u) for u in self.comparison.reference]
+            line(probe, run.t, np.array(wanted), **self._overlay_style() | {"label": p["overlay"]})
+        if (old := self.pinned) is not None and old.x[0] <= x <= old.x[-1]:
+            line(probe, old.t, old.probe(x), "pinned run", **PINNED)
+        if p["detail"] == "dispersion":
+            material = run.body.material
+            k = np.linspace(0, min(np.pi / run.h, 20 / material.kernel.length), 200)
+            found = waves(material, k, run.body.rho, type(run.space)(run.h))
+            curves.wave_curves(third, k, found, "omega", run_colour(run.parameters))
+        elif p["detail"] == "reaction" and run.reaction is not None:
+            bars.reactions(third, run)
+        else:
+            bars.energies(third, run)
+            if p["detail"] == "reaction":
+                self.say(
+                    "note", "Neither end is held, so there is no reaction; this is the energy."
+                )
+        self.details_image.value = self.details.png()
+
+    def remark(self) -> str:
+        run = self.current()
+        text = ". ".join(f"{name.capitalize()}: {fact}" for name, fact in run._facts().items())
+        error = (
+            ""
+            if self.comparison is None
+            else f" The largest distance from the overlay is {self.comparison.error.max():.3e}."
+        )
+        return f"{text}.{error}"
+
+    # Keeping.
+
+    def offers(self) -> downloads.Offers:
+        def lower(path: Path) -> None:
+            with replacing(path) as scratch:
+                self.details.finish().savefig(scratch, dpi=200)
+
+        more: downloads.Offers = {
+            f"Lower {kind}": (f"-lower.{kind.lower()}", lower) for kind in ("PNG", "SVG", "PDF")
+        }
+        offers = list(super().offers().items())
+        return dict([*offers[:3], *more.items(), *offers[3:]])
+
+    def _still(self) -> bytes:
+        both = np.vstack([self.sheet.pixels(), self.details.pixels()])
+        Image.fromarray(both).save(buffer := io.BytesIO(), "png")
+        return buffer.getvalue()

@@ -1,0 +1,113 @@
+"""Pictures of a bar's run, each on one axes."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab.files.display import typeset
+from perilab.inputs.checks import Array
+from perilab.plots.marks import MAP_CELLS, colour_map, line, pooled
+from perilab.plots.style import BLUE, EXACT, GREY, INK, ORANGE, PURPLE, SKY, Limits, frame, limits
+from perilab.solution import Solution
+
+FIELDS = {
+    "displacement": ("u", "displacement $u$"),
+    "velocity": ("v", "velocity $v$"),
+    "strain": ("strain", r"strain $\partial u / \partial x$"),
+    "damage": ("damage", "damage"),
+}
+KINETIC, ELASTIC = SKY, ORANGE
+
+
+def field(run: Solution, name: str) -> Array:
+    values = getattr(run, FIELDS[name][0])
+    if values is None:
+        raise ValueError(f"kind = {name!r}: this bar has no bonds that can break.")
+    return values
+
+
+def along(run: Solution) -> tuple[str, Limits]:
+    low, high = run.parameters["body"]["domain"]
+    return "position $x$", (low, high)
+
+
+def during(run: Solution) -> tuple[str, Limits]:
+    return "time $t$", (float(run.t[0]), float(max(run.t[-1], run.t[0] + run.dt)))
+
+
+def at_time(t: float) -> str:
+    return typeset(f"t = {t:.4g}")
+
+
+def space_time(
+    ax: Axes,
+    run: Solution,
+    values: Array,
+    label: str,
+    span: Limits,
+    cmap: str,
+    title: str,
+    x: tuple[str, Limits] | None = None,
+) -> None:
+    """values[t, x] as a map. The last frame may follow a shorter gap than the others."""
+    frame(ax, x or along(run), during(run), title)
+    values = pooled(values)
+    if len(values) == len(run.t) > 2 and not np.isclose(
+        *np.diff(run.t)[[0, -1]], rtol=1e-6, atol=0
+    ):
+        rows = np.interp(np.linspace(run.t[0], run.t[-1], MAP_CELLS), run.t, np.arange(len(run.t)))
+        values = values[np.round(rows).astype(int)]
+    half = (during(run)[1][1] - run.t[0]) / max(1, len(values) - 1) / 2
+    colour_map(
+        ax, values, (along(run)[1], (run.t[0] - half, during(run)[1][1] + half)), label, span, cmap
+    )
+
+
+def wave_map(ax: Axes, run: Solution, name: str = "displacement") -> None:
+    values = field(run, name)
+    span = limits(pooled(values), symmetric=True)
+    space_time(ax, run, values, FIELDS[name][1], span, "RdBu_r", "In space and time")
+
+
+def snapshots(ax: Axes, run: Solution, name: str, frames: list[int], colour: str) -> None:
+    """Some frames, the earlier ones paler."""
+    values = field(run, name)
+    frame(
+        ax,
+        along(run),
+        (FIELDS[name][1], limits(values[frames])),
+        f"{name.capitalize()} along the bar",
+    )
+    earlier = [{"color": GREY, "lw": 1.3, "ls": "--"}, {"color": colour, "lw": 1.6, "alpha": 0.45}]
+    styles = [*earlier[: len(frames) - 1], {"color": colour, "lw": 2.2}]
+    for i, style in zip(frames, styles, strict=True):
+        line(ax, run.x, values[i], at_time(run.t[i]), **style)
+
+
+def energies(
+    ax: Axes, run: Solution, unit: tuple[str, str] = ("", ""), end: float | None = None
+) -> None:
+    """Kinetic, elastic and fracture energy, their sum, and the work that should account for it."""
+    energy = run.energy
+    with np.errstate(all="ignore"):
+        held = energy.kinetic + energy.elastic + energy.fracture
+        supplied = held[0] + energy.work - energy.work[0]
+    time = during(run) if end is None else ("time $t$", (float(run.t[0]), end))
+    frame(ax, time, ("energy", limits(held, supplied, energy.elastic)), "Energy", units=unit)
+    line(ax, run.t, energy.kinetic, "kinetic", color=KINETIC, lw=1.8)
+    line(ax, run.t, energy.elastic, "elastic", color=ELASTIC, lw=1.8)
+    if run.critical_stretch:
+        line(ax, run.t, energy.fracture, "fracture", color=PURPLE, lw=1.8)
+    line(ax, run.t, held, "sum", **EXACT)
+    if np.ptp(energy.work):
+        label = "start + work" if held[0] > 0.01 * held.max() else "work done"
+        line(ax, run.t, supplied, label, color=GREY, lw=3.5, ls=":")
+
+
+def reactions(ax: Axes, run: Solution) -> None:
+    if run.reaction is None:
+        raise ValueError("kind = 'reaction': this run has no clamped or moved end of a bar.")
+    frame(ax, during(run), ("force per area", limits(run.reaction)), "Reaction of the supports")
+    line(ax, run.t, run.reaction[:, 0], "left end", color=INK, lw=1.6)
+    line(ax, run.t, run.reaction[:, 1], "right end", color=BLUE, lw=1.6, ls="--")

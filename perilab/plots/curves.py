@@ -1,0 +1,59 @@
+"""Pictures of analyses, each on one axes."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab.analysis import Waves
+from perilab.analysis.accuracy import observed_orders
+from perilab.inputs.checks import Array
+from perilab.plots.style import CLASSICAL, EXACT, Limits, frame, limits
+
+QUANTITIES = {
+    "omega": (r"frequency $\omega$", "Dispersion"),
+    "phase_velocity": (r"$\omega / k$", "Phase velocity"),
+    "group_velocity": (r"$d\omega / dk$", "Group velocity"),
+}
+
+
+def decades(*arrays: Any) -> Limits:
+    """Whole powers of ten around all positive values."""
+    values = np.concatenate([np.ravel(array) for array in arrays])
+    logs = np.log10(values[np.isfinite(values) & (values > 0)])
+    if not len(logs):
+        return 1e-17, 1.0
+    return 10.0 ** math.floor(logs.min() - 0.1), 10.0 ** math.ceil(logs.max() + 0.1)
+
+
+def steps_axis(label: str, steps: Any) -> dict[str, Any]:
+    """The arguments of `frame` for a log-log plot with a tick at each step."""
+    ticks = tuple(float(f"{step:.3g}") for step in sorted(set(steps)))
+    return {"x": (label, (ticks[0] / 1.3, ticks[-1] * 1.3)), "log": "xy", "xticks": ticks}
+
+
+def error_line(ax: Axes, steps: Any, errors: Any, name: str, **style: Any) -> None:
+    """Errors against steps, labelled with the slope between the two smallest."""
+    slope = round(observed_orders(steps, errors)[-1], 1) + 0.0
+    ax.plot(steps, errors, label=f"{name}, slope {slope:.1f}", **style)
+
+
+def wave_curves(
+    ax: Axes,
+    k: Array,
+    curves: dict[str, Waves],
+    quantity: str,
+    colour: str,
+    span: Limits | None = None,
+) -> None:
+    values = {name: getattr(curve, quantity) for name, curve in curves.items()}
+    label, title = QUANTITIES[quantity]
+    span = span or limits(1.2 * values["continuum"], values.get("grid", 0))
+    frame(ax, ("wavenumber $k$", (0.0, float(k[-1]))), (label, span), title)
+    ax.plot(k, values["continuum"], label="continuum", **EXACT)
+    if "grid" in values:
+        ax.plot(k, values["grid"], label="grid", color=colour, lw=2.4)
+    ax.plot(k, values["classical"], label="classical", **CLASSICAL)

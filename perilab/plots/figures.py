@@ -1,0 +1,88 @@
+"""Whole figures, each from one call."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from perilab import analysis
+from perilab.inputs.checks import finite_array, one_of
+from perilab.materials import Material
+from perilab.plots import bars, curves, plates
+from perilab.plots.marks import line
+from perilab.plots.sheet import Picture, Sheet
+from perilab.plots.style import BLUE, frame, limits, run_colour
+from perilab.solution import Solution
+from perilab.space import Space
+
+
+def solution(run: Solution, kind: str | None = None, t: float | None = None) -> Picture:
+    """A run at the time `t`, by default the last.
+
+    For a bar `kind` is "displacement" (the default), "velocity", "strain" or "damage", each
+    shown along the bar and in space and time, or "energy" or "reaction". For a plate it is
+    "damage" (the default), "displacement", "velocity", "energy_density" or "energy".
+    """
+    index = len(run.t) - 1 if t is None else run.frame(t)
+    kinds = [*bars.FIELDS, "reaction"] if run.y is None else [*plates.FIELDS]
+    if kind is None:  # an unbroken plate has more to show than its damage
+        kind = "displacement" if run.damage is None or not run.damage[-1].any() else "damage"
+        kind = "displacement" if run.y is None else kind
+    if one_of("kind", kind, [*kinds, "energy"]) in ("energy", "reaction"):
+        sheet = Sheet([1], 680)
+        (bars.energies if kind == "energy" else bars.reactions)(sheet.axes[0], run)
+    elif run.y is None:
+        sheet = Sheet([1.3, 1], 1000)
+        frames = sorted({0, index // 2, index}) if t is None else [index]
+        bars.snapshots(sheet.axes[0], run, kind, frames, run_colour(run.parameters))
+        bars.wave_map(sheet.axes[1], run, kind)
+    else:
+        sheet = plate_sheet(run)
+        title = bars.at_time(run.t[index])
+        plates.plate_map(sheet.axes[0], run, kind, index, plates.colour_range(run, kind), title)
+    return sheet.finish()
+
+
+def plate_sheet(run: Solution) -> Sheet:
+    wide, tall = np.diff(run.parameters["body"]["domain"])[:, 0]
+    scale = min(800 / wide, 460 / tall)
+    return Sheet([1], max(420, round(scale * wide) + 90), max(200, round(scale * tall) + 140))
+
+
+def probe(run: Solution, x: float, y: float | None = None) -> Picture:
+    """The displacement at a point against time."""
+    sheet, values = Sheet([1], 680), run.probe(x, y)
+    place = f"x = {x:g}" + ("" if y is None else f", y = {y:g}")
+    frame(sheet.axes[0], bars.during(run), ("displacement $u$", limits(values)), f"At {place}")
+    if y is None:
+        line(sheet.axes[0], run.t, values, color=run_colour(run.parameters), lw=2)
+    else:
+        line(sheet.axes[0], run.t, values[:, 0], "$u_x$", color=BLUE, lw=2)
+        line(sheet.axes[0], run.t, values[:, 1], "$u_y$", color=bars.ELASTIC, lw=2, ls="--")
+    return sheet.finish()
+
+
+def convergence(study: analysis.Convergence) -> Picture:
+    """The errors of a convergence study against the step, with their slope."""
+    sheet, table = Sheet([1], 560), study.table
+    column, label = (
+        ("dt", r"time step $\tau$") if study.refine == "time" else ("h", "cell width $h$")
+    )
+    y = "error", curves.decades(table["error"])
+    frame(sheet.axes[0], y=y, title="Convergence", **curves.steps_axis(label, table[column]))
+    curves.error_line(sheet.axes[0], table[column], table["error"], "error", color=BLUE, marker="o")
+    return sheet.finish()
+
+
+def dispersion(
+    material: Material, k: Any = None, rho: float = 1, space: Space | None = None
+) -> Picture:
+    """Frequency, phase and group velocity of the continuum, the grid and the classical bar."""
+    if k is None:
+        k = np.linspace(0, np.pi / space.h if space else 10 / material.kernel.length, 300)
+    sheet, k = Sheet([1, 1, 1]), finite_array("k", k)
+    waves = analysis.waves(material, k, rho, space)
+    for ax, quantity in zip(sheet.axes, curves.QUANTITIES, strict=True):
+        curves.wave_curves(ax, k, waves, quantity, BLUE)
+    return sheet.finish()

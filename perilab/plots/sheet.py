@@ -1,0 +1,181 @@
+"""A row of axes that can be redrawn quickly, without pyplot."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from PIL import Image
+
+from perilab.inputs.checks import Array
+from perilab.plots.style import FAINT, GREY, INK, scaled
+
+DPI = 100
+LEFT, RIGHT, GAP, TOP, BOTTOM = 68, 18, 76, 32, 104  # pixels; the key lies in the bottom margin
+KEPT_BACKGROUNDS = 12
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook, and in a window on `show()`."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=1.5 * DPI)
+        return buffer.getvalue(), {"width": round(self.get_figwidth() * DPI)}
+
+    def show(self, warn: bool = True) -> None:
+        from matplotlib import pyplot
+
+        manager = pyplot.figure(figsize=self.get_size_inches(), dpi=self.dpi).canvas.manager
+        assert manager is not None
+        manager.canvas.figure = self
+        self.set_canvas(manager.canvas)
+        pyplot.show()
+
+
+class Sheet:
+    """Draw on `axes` with plain matplotlib calls and `style.frame`, between `clear` and `png`.
+
+    Axes, ticks, legends and colour bars make up a background, which is drawn again only when
+    one of them changes. Lines, images and titles are drawn on top of a copy of it.
+    """
+
+    def __init__(self, shares: Sequence[float], width: int = 1180, height: int = 400) -> None:
+        self.figure = Picture(figsize=(width / DPI, height / DPI), dpi=DPI, facecolor="white")
+        self.canvas, self.width, self.height = FigureCanvasAgg(self.figure), width, height
+        widths = np.array(shares) / sum(shares) * (width - LEFT - RIGHT - GAP * (len(shares) - 1))
+        lefts = LEFT + np.cumsum(widths + GAP) - widths - GAP
+        self._slots = list(zip(lefts, widths, strict=True))
+        self.axes = [
+            self._axes(left, BOTTOM, size, height - BOTTOM - TOP) for left, size in self._slots
+        ]
+        for ax in self.axes:
+            ax.spines[["top", "right"]].set_visible(False)
+            ax.spines[:].set_color(GREY)
+            ax.grid(color=FAINT, lw=0.8)
+            ax.set(axisbelow=True, autoscale_on=False, anchor="S")
+            ax.set_title("", fontsize=11, color=INK, y=1, pad=9, parse_math=False)
+            for axis in (ax.xaxis, ax.yaxis):
+                axis.label.set(fontsize=10.5, color=INK)
+        self._keys: list[Any] = []
+        self._backgrounds: dict[Any, Any] = {}
+
+    def _axes(self, left: float, bottom: float, width: float, height: float) -> Axes:
+        w, h = self.width, self.height
+        ax = self.figure.add_axes((left / w, bottom / h, width / w, height / h))
+        ax.tick_params(labelsize=9.5, color=GREY, labelcolor=INK, length=3)
+        return ax
+
+    @staticmethod
+    def _data(ax: Axes) -> list[Artist]:
+        found = [*ax.images, *ax.collections, *ax.patches, *ax.lines, *ax.texts]
+        return sorted(found, key=lambda artist: artist.get_zorder())
+
+    def clear(self) -> list[Axes]:
+        for ax in self.axes:
+            for artist in self._data(ax):
+                artist.remove()
+        return self.axes
+
+    def finish(self) -> Picture:
+        """The figure, with a legend or a colour bar below each of its axes."""
+        for key in self._keys:
+            key.remove()
+        self._keys = []
+        for ax, (left, width) in zip(self.axes, self._slots, strict=True):
+            handles, labels = ax.get_legend_handles_labels()
+            if ax.images:
+                self._keys.append(self._colour_bar(ax.images[0], left + width / 2, width))
+            elif labels:
+                entry = 46 + 6.6 * max(
+                    len(label.replace("$", "").replace("\\", "")) for label in labels
+                )
+                rows = -(-len(labels) // max(1, int((width + GAP - 10) / entry)))
+                self._keys.append(
+                    self.figure.legend(
+                        handles,
+                        labels,
+                        loc="upper center",
+                        bbox_to_anchor=((left + width / 2 - 8) / self.width, 61 / self.height),
+                        ncols=-(-len(labels) // rows),
+                        **_LEGEND,
+                    )
+                )
+        return self.figure
+
+    def _colour_bar(self, image: Any, centre: float, room: float) -> Axes:
+        width = min(0.85 * room, 320)
+        ax = self._axes(centre - width / 2, 43, width, 9)
+        label, formatter = scaled(image.get_label(), image.get_clim())
+        colours = ScalarMappable(Normalize(*image.get_clim()), image.get_cmap())
+        ticks = MaxNLocator(5, steps=[1, 2, 5, 10])
+        bar = self.figure.colorbar(
+            colours, cax=ax, orientation="horizontal", ticks=ticks, format=formatter
+        )
+        bar.set_label(label, fontsize=9.5, color=INK, labelpad=1)
+        ax.spines[:].set_color(GREY)
+        return ax
+
+    def _signature(self) -> tuple[Any, ...]:
+        return tuple(
+            (
+                ax.__dict__.get("setting"),
+                *((i.get_label(), i.get_clim(), i.get_cmap().name) for i in ax.images),
+                *(
+                    (line.get_label(), line.get_color(), line.get_linestyle(), line.get_marker())
+                    for line in ax.lines
+                    if not str(line.get_label()).startswith("_")
+                ),
+            )
+            for ax in self.axes
+        )
+
+    def pixels(self) -> Array:
+        """The picture as RGBA, valid until the next call."""
+        moving = [artist for ax in self.axes for artist in (*self._data(ax), ax.title)]
+        if (signature := self._signature()) in self._backgrounds:
+            self.canvas.restore_region(self._backgrounds[signature])
+            for ax in self.axes:
+                ax.apply_aspect()
+        else:
+            self.finish()
+            for artist in moving:
+                artist.set_visible(False)
+            self.canvas.draw()
+            for artist in moving:
+                artist.set_visible(True)
+            if len(self._backgrounds) >= KEPT_BACKGROUNDS:
+                del self._backgrounds[next(iter(self._backgrounds))]
+            self._backgrounds[signature] = self.canvas.copy_from_bbox(self.figure.bbox)
+        renderer = self.canvas.get_renderer()
+        for artist in moving:
+            artist.draw(renderer)
+        return np.asarray(self.canvas.buffer_rgba())
+
+    def image(self) -> Image.Image:
+        return Image.fromarray(self.pixels()).convert("RGB")
+
+    def png(self) -> bytes:
+        self.image().save(buffer := io.BytesIO(), "png", compress_level=1)
+        return buffer.getvalue()
+
+
+_LEGEND: dict[str, Any] = {
+    "frameon": False,
+    "fontsize": 9.5,
+    "labelcolor": INK,
+    "handlelength": 1.8,
+    "handletextpad": 0.5,
+    "columnspacing": 1.2,
+    "labelspacing": 0.25,
+    "borderaxespad": 0.2,
+    "markerscale": 0.85,
+}

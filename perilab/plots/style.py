@@ -1,0 +1,117 @@
+"""One look for every picture: colours that colour-blind readers can tell apart, and axes."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from perilab.files.display import power_of_ten
+
+# Okabe and Ito's palette. Each method also has a marker of its own.
+BLUE, GREEN, RED, PURPLE, ORANGE, SKY = (
+    "#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9",
+)  # fmt: skip
+INK, GREY, FAINT = "#1f2933", "#7b8794", "#e4e7eb"
+COLOURS = {"MSV": BLUE, "MT": GREEN, "MMI": RED, "GT": PURPLE, "Fourier": ORANGE}
+MARKERS = {"MSV": "o", "MT": "s", "MMI": "^", "GT": "D", "Fourier": "v"}
+SCHEME_METHODS = {"Verlet": "MSV", "implicit midpoint": "MMI", "trigonometric": "MT"}
+
+EXACT: dict[str, Any] = {"color": INK, "lw": 1.1, "zorder": 3}
+CLASSICAL: dict[str, Any] = {"color": GREY, "lw": 1.6, "ls": "--"}
+GUIDE: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}
+RING: dict[str, Any] = {"marker": "o", "ms": 13, "mfc": "none", "mec": INK, "ls": "", "zorder": 4}
+PUBLISHED: dict[str, Any] = {"marker": "x", "ms": 7, "color": INK, "ls": "", "zorder": 4}
+
+PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+Limits = tuple[float, float]
+
+
+def method_style(name: str, markers: bool = False) -> dict[str, Any]:
+    """How a method, or the scheme in it, is drawn everywhere."""
+    name = SCHEME_METHODS.get(name, name)
+    return {"color": COLOURS[name], "lw": 2, "marker": MARKERS[name] if markers else "", "ms": 5.5}
+
+
+def run_colour(parameters: dict[str, Any]) -> str:
+    """The colour of the method that a run's rule and scheme make up."""
+    space, time = parameters["space"]["type"], parameters["time"]["type"]
+    if space == "Fourier":
+        return ORANGE
+    trigonometric = PURPLE if space == "Gauss" else GREEN
+    return {"Verlet": BLUE, "ImplicitMidpoint": RED}.get(time, trigonometric)
+
+
+def limits(*arrays: Any, symmetric: bool = False) -> Limits:
+    """Round limits that take in zero and all finite values, and change seldom as those move."""
+    ends = [
+        (np.min(a, initial=0, where=(ok := np.isfinite(a))), np.max(a, initial=0, where=ok))
+        for a in arrays
+    ]
+    low, high = max(float(np.min(ends)), -1e300), min(float(np.max(ends)), 1e300)
+    if symmetric:
+        low, high = min(low, -high), max(high, -low)
+    if high - low < 1e-290:
+        return -1.0, 1.0
+    decade = 10.0 ** math.floor(math.log10((high - low) / 5))
+    step = decade * next(m for m in (1, 2, 5, 10) if high - low <= 12 * m * decade)
+    if symmetric:
+        return -math.ceil(high / step - 1e-6) * step, math.ceil(high / step - 1e-6) * step
+    pad = step / 4
+    return math.floor(low / step + 1e-6) * step - pad, math.ceil(high / step - 1e-6) * step + pad
+
+
+def scaled(label: str, span: Limits, unit: str = "") -> tuple[str, FuncFormatter]:
+    """A label that carries the power of ten, or the unit's prefix, and the ticks to go with it."""
+    size = max(map(abs, span))
+    plain = size == 0 or (not unit and 0.02 <= size < 1e4)
+    power = 0 if plain else 3 * math.floor(math.log10(size) / 3)
+    if unit and power in PREFIXES:
+        label += f" ({PREFIXES[power]}{unit})"
+    elif power:
+        label += f" (×{power_of_ten(power)}{' ' * bool(unit)}{unit})"
+    return label, FuncFormatter(
+        lambda x, _: f"{round(x / 10.0**power, 9) + 0:.8g}".replace("-", "−")
+    )
+
+
+def _log_tick(value: float, _: Any) -> str:
+    power = math.log10(value)
+    return power_of_ten(round(power)) if abs(power - round(power)) < 1e-9 else f"{value:g}"
+
+
+def frame(
+    ax: Axes,
+    x: tuple[str, Limits],
+    y: tuple[str, Limits],
+    title: str = "",
+    log: str = "",
+    units: tuple[str, str] = ("", ""),
+    xticks: tuple[float, ...] = (),
+    equal: bool = False,
+) -> None:
+    """Set the title, and each axis from its (label, limits). `log` holds "x", "y" or both."""
+    ax.title.set_text(title)
+    setting = (x, y, log, units, xticks, equal)
+    if ax.__dict__.get("setting") == setting:
+        return
+    ax.__dict__["setting"] = setting
+    ax.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
+    ax.set(xlim=x[1], ylim=y[1], aspect="equal" if equal else "auto")
+    for name, axis, (label, span), unit in zip(
+        "xy", (ax.xaxis, ax.yaxis), (x, y), units, strict=True
+    ):
+        if name in log:
+            axis.set_major_locator(LogLocator(numticks=7))
+            axis.set_major_formatter(FuncFormatter(_log_tick))
+        else:
+            label, formatter = scaled(label, span, unit)
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(formatter)
+        axis.set_minor_locator(NullLocator())
+        axis.set_label_text(label)
+    if xticks:
+        ax.set_xticks(xticks, [f"{tick:g}" for tick in xticks])
