@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from perilab.bodies.conditions import Clamp, Condition
 from perilab.bodies.regions import Box, Disc, Interval, Region, region
@@ -33,7 +32,7 @@ class Plate(Spec):
     `force` of (x, y, t). `notches` are segments ((x, y), (x, y)); `holes` are `Disc`s and
     `Box`es; a bond with an end in an `unbreakable` region never breaks; `conditions` are
     `Traction`, `Velocity`, `Motion` and `Clamp`. `plane` is "stress" or "strain", and fixes
-    `poisson`. `surface_correction` stiffens bonds near edges and holes, where neighbours lack.
+    `poisson`. `surface_correction` stiffens the bonds that point towards an edge or a hole.
     """
 
     material: BondStretch
@@ -60,7 +59,7 @@ class Plate(Spec):
         self._check(checks.positive, "rho")
         self._check(_vector, "u0", "v0", "force")
         checks.one_of("plane", self.plane, PLANES)
-        self._check(lambda *named: checks.one_of(*named, (True, False)), "surface_correction")
+        self._check(partial(checks.one_of, options=(True, False)), "surface_correction")
         self._check(_each(_notch), "notches")
         self._check(_each(_hole), "holes")
         self._check(_each(region), "unbreakable")
@@ -126,7 +125,7 @@ def _each(check: Callable[[str, Any], Any]) -> Callable[[str, Any], tuple[Any, .
 
 
 def _notch(name: str, value: Any) -> Any:
-    if not checks.is_sequence(value) or [np.shape(end) for end in value] != [(2,), (2,)]:
+    if not checks.is_sequence(value) or [*map(checks.is_sequence, value)] != [True, True]:
         raise ValueError(
             f"{name} must be a segment ((x, y), (x, y)), got {checks.show(value)}; "
             "notches is a list of such segments."

@@ -28,6 +28,13 @@ def _run(offsets: Array, q: int, i: int, shape: Any) -> tuple[int, int, int, int
     return count, max(0, -dj), i + di, max(0, dj)
 
 
+@njit(inline="always")
+def _fullness(correction: Any, q: int, i: int, j0: int, k: int, j1: int) -> tuple[Array, Array]:
+    """The fullness at both ends of a run of bonds. Each bond is divided by the mean of its two."""
+    sector, row, fullness = correction
+    return fullness[row[i], sector[q], j0:], fullness[row[k], sector[q], j1:]
+
+
 @kernel
 def forces(u: Array, table: Any, bonds: Array, critical: float, scale: float, out: Array) -> Any:
     """Add `scale` times the bond forces to `out`, and break bonds stretched past `critical`.
@@ -35,13 +42,13 @@ def forces(u: Array, table: Any, bonds: Array, critical: float, scale: float, ou
     Returns the energy that the broken bonds held at the critical stretch, per unit node area,
     the largest stretch of a bond that could break, and the number of collapsed bonds.
     """
-    offsets, xi, strength, fullness = table
+    offsets, xi, strength, correction = table
     ny = u.shape[2]
     fx, fy, peaks = np.empty(ny), np.empty(ny), np.zeros(ny)
     limit, released, collapsed = critical * (2 + critical), 0.0, 0
     for i in range(u.shape[1]):
         for q in range(len(offsets)):
-            count, j0, k, j1 = _run(offsets, q, i, fullness.shape)
+            count, j0, k, j1 = _run(offsets, q, i, bonds.shape[1:])
             if count == 0:
                 continue
             dx, dy = xi[q]
@@ -49,7 +56,7 @@ def forces(u: Array, table: Any, bonds: Array, critical: float, scale: float, ou
             length, inverse = math.sqrt(square), 1 / square
             c, flat = 2 * scale * strength[q] / length, 1e3 * TIE * length
             ux0, uy0, ux1, uy1 = u[0, i, j0:], u[1, i, j0:], u[0, k, j1:], u[1, k, j1:]
-            full0, full1, state = fullness[i, j0:], fullness[k, j1:], bonds[q, i, j0:]
+            (full0, full1), state = _fullness(correction, q, i, j0, k, j1), bonds[q, i, j0:]
             events = 0
             for j in range(count):
                 ex, ey = ux1[j] - ux0[j], uy1[j] - uy0[j]
@@ -88,8 +95,8 @@ def _share(values: Array, count: int, near: Array, far: Array) -> None:
 @kernel
 def energy_density(u: Array, table: Any, bonds: Array) -> Array:
     """The strain energy per volume: each node has half of each of its bonds."""
-    offsets, xi, strength, fullness = table
-    out, half = np.zeros(fullness.shape), np.empty(u.shape[2])
+    offsets, xi, strength, correction = table
+    out, half = np.zeros(bonds.shape[1:]), np.empty(u.shape[2])
     for i in range(u.shape[1]):
         for q in range(len(offsets)):
             count, j0, k, j1 = _run(offsets, q, i, out.shape)
@@ -100,7 +107,7 @@ def energy_density(u: Array, table: Any, bonds: Array) -> Array:
             length = math.sqrt(square)
             c = strength[q] / (2 * length)
             ux0, uy0, ux1, uy1 = u[0, i, j0:], u[1, i, j0:], u[0, k, j1:], u[1, k, j1:]
-            full0, full1, state = fullness[i, j0:], fullness[k, j1:], bonds[q, i, j0:]
+            (full0, full1), state = _fullness(correction, q, i, j0, k, j1), bonds[q, i, j0:]
             for j in range(count):
                 growth, now = _bond(dx, dy, square, ux1[j] - ux0[j], uy1[j] - uy0[j])
                 energy = c * growth**2 / ((now + length) ** 2 * (full0[j] + full1[j]))
@@ -110,15 +117,20 @@ def energy_density(u: Array, table: Any, bonds: Array) -> Array:
 
 
 @kernel
-def attached(bonds: Array, offsets: Array, weights: Array) -> Array:
-    """The sum of weights[q] over each node's intact bonds."""
+def attached(
+    bonds: Array, offsets: Array, weights: Array, correction: Any, corrected: bool
+) -> Array:
+    """The sum of weights[q] over each node's intact bonds, surface-`corrected` or not."""
     out, values = np.zeros(bonds.shape[1:]), np.empty(bonds.shape[2])
     for i in range(bonds.shape[1]):
         for q in range(len(offsets)):
             count, j0, k, j1 = _run(offsets, q, i, out.shape)
-            if count:
+            if count and weights[q]:
                 state, weight = bonds[q, i, j0:], weights[q]
                 for j in range(count):
                     values[j] = weight if state[j] != ABSENT else 0.0
+                full0, full1 = _fullness(correction, q, i, j0, k, j1)
+                for j in range(count if corrected else 0):
+                    values[j] *= 2 / (full0[j] + full1[j])
                 _share(values, count, out[i, j0:], out[k, j1:])
     return out

@@ -11,17 +11,21 @@ import numpy as np
 from perilab.bodies import Box, Disc, Edge, Plate
 from perilab.bodies.regions import Interval, Point, Region, segments_meet
 from perilab.inputs.checks import TIE, Array
+from perilab.inputs.memory import require_memory
 from perilab.space.lattice import cell_share, require_neighbours
 from perilab.space.rules import Space
 
 ABSENT, BREAKABLE, UNBREAKABLE = 0, 1, 2
+DOOMED = 3  # while cutting, so that each of two overlapping notches finds its bonds
+SECTORS = 4  # directions that the surface correction tells apart: the axes and the diagonals
 
 
 def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
     """Half of the offsets (i, j) within the horizon, and c times the area of each.
 
-    Cells count by their share inside the horizon. The weights are then tilted, by a few per
-    cent, until the lattice has the continuum's stiffness in every direction.
+    A cell whose centre is within the horizon counts by its share inside. The weights are then
+    scaled by a + b cos 2 theta + c cos 4 theta, so that the lattice has the continuum's stiffness
+    in every direction.
     """
     horizon, h = plate.material.horizon, max(hx, hy)
     require_neighbours(plate.material, h)
@@ -31,6 +35,8 @@ def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
             "bonds and no stiffness in shear. A third of the horizon is the usual h."
         )
     ni, nj = (int(horizon / step * (1 + TIE)) for step in (hx, hy))
+    what = f"The bonds of a horizon of {horizon:g} on cells of {hx:g} by {hy:g}"
+    require_memory(300.0 * ni * nj, what, "Shorten the horizon, or widen the domain")
     i, j = np.mgrid[: ni + 1, -nj : nj + 1].reshape(2, -1)
     length = np.hypot(i * hx, j * hy)
     keep = (length <= horizon * (1 + TIE)) & ((i > 0) | (j > 0))
@@ -50,13 +56,17 @@ class PlateLattice:
         (nx, hx), (ny, hy) = (space.cells(side) for side in plate.domain)
         self.steps, self.slack = (hx, hy), 1e3 * TIE * min(hx, hy)
         self.x, self.y = (space.nodes(side) for side in plate.domain)
-        self.offsets, self.strength = bond_table(plate, hx, hy)
-        self.xi = self.offsets * np.array(self.steps)
+        offsets, strength = bond_table(plate, hx, hy)
+        xi = offsets * np.array(self.steps)
+        sector = np.round(np.arctan2(xi[:, 1], xi[:, 0]) * SECTORS / math.pi).astype(int) % SECTORS
+        inner = np.bincount(sector, 2 * strength * np.hypot(*xi.T), SECTORS)
+        fits = (np.abs(offsets) < (nx, ny)).all(axis=1)
+        self.offsets, self.strength, self.xi = offsets[fits], strength[fits], xi[fits]
         self.length = np.hypot(*self.xi.T)
 
         self.solid = np.ones((nx, ny), bool)
-        for hole in [self.nodes_in(hole, f"holes[{n}]") for n, hole in enumerate(plate.holes)]:
-            self.solid &= ~hole
+        for inside in [self.nodes_in(hole, f"holes[{n}]") for n, hole in enumerate(plate.holes)]:
+            self.solid &= ~inside
         if not self.solid.any():
             raise ValueError("holes leave no node of the plate; make them smaller.")
         tough = np.zeros((nx, ny), bool)
@@ -69,18 +79,34 @@ class PlateLattice:
             bonds[near] <<= tough[near] | tough[far]
         for hole in plate.holes:
             self._cut(hole.bounds, hole.blocks)
-        #: Each node's stiffness under a uniform stretch, as a share of an inner node's.
-        self.fullness = np.ones((nx, ny))
+        self._sweep_up()
+        #: (sector, row, fullness): bond q at node (i, j) has fullness[row[i], sector[q], j].
+        self.correction = sector[fits], np.zeros(nx, int), np.ones((1, SECTORS, ny))
         if plate.surface_correction:
-            energy = self.strength * self.length
-            self.fullness = self.attached(energy) / (2 * energy.sum())
-            self.fullness[self.fullness == 0] = 1
+            self._correct(inner)
         #: The weight of each node's bonds before any notch or crack.
         self.whole = self.attached(self.strength)
         for n, (a, b) in enumerate(plate.notches):
             bounds = (min(a[0], b[0]), max(a[0], b[0])), (min(a[1], b[1]), max(a[1], b[1]))
             if not self._cut(bounds, partial(_crosses, a, b)):
                 raise ValueError(f"notches[{n}] = {(a, b)} cuts no bond; move it onto solid plate.")
+        self._sweep_up()
+        # A node with no bond, as on a notch, would take its share of a load and fly off with it.
+        self.solid &= self.attached(self.strength) > 0
+        if not self.solid.any():
+            raise ValueError(f"h = {space.h:g} leaves the plate with no bond; make h smaller.")
+
+    def _correct(self, inner: Array) -> None:
+        """Measure each node's stiffness in each direction, as a share of an `inner` node's.
+
+        One share for all directions would stiffen the bonds along an edge too, which lack nothing.
+        """
+        sector, energy = self.correction[0], self.strength * self.length
+        shares = [self.attached(energy * (sector == s)) / inner[s] for s in range(SECTORS)]
+        fullness = np.stack(shares, axis=1)
+        fullness[fullness == 0] = 1
+        new = np.append(True, (fullness[1:] != fullness[:-1]).any(axis=(1, 2)))
+        self.correction = sector, np.cumsum(new) - 1, fullness[new]  # equal rows are kept once
 
     def ends_of(self, q: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
         """Where the bonds of one offset start and end."""
@@ -91,14 +117,14 @@ class PlateLattice:
         )
         return near, far
 
-    def attached(self, weights: Array) -> Array:
+    def attached(self, weights: Array, corrected: bool = False) -> Array:
         """The sum of `weights[q]` over each node's intact bonds."""
         from perilab.space.plate_kernels import attached
 
-        return attached(self.bonds, self.offsets, weights)
+        return attached(self.bonds, self.offsets, weights, self.correction, corrected)
 
     def _cut(self, bounds: tuple[Interval, Interval], test: Callable[..., Array]) -> bool:
-        """Remove the bonds that pass `test`, all near `bounds`; say whether there were any."""
+        """Doom the bonds that pass `test`, all near `bounds`; say whether there were any."""
         margin, found = 1.01 * self.plate.material.horizon, False
         i, j = (
             slice(*np.searchsorted(axis, [low - margin, high + margin]))
@@ -106,10 +132,14 @@ class PlateLattice:
         )
         x, y = self.x[i, None], self.y[j]
         for bonds, (dx, dy) in zip(self.bonds[:, i, j], self.xi, strict=True):
-            cut = test((x, y), (x + dx, y + dy), self.slack)
-            found |= bool(bonds[cut].any())
-            bonds[cut] = ABSENT
+            cut = test((x, y), (x + dx, y + dy), self.slack) & (bonds != ABSENT)
+            found |= bool(cut.any())
+            bonds[cut] = DOOMED
         return found
+
+    def _sweep_up(self) -> None:
+        for bonds in self.bonds:
+            bonds[bonds == DOOMED] = ABSENT
 
     def shape_of(self, region: Region | str) -> Box | Disc:
         assert not isinstance(region, str)

@@ -32,8 +32,9 @@ class PlateOperator(Operator):
         self.mass = plate.rho * self.area
         self.crossing_time = self.h / plate.wave_speeds["pressure"]
         self.bonds, self.peak_stretch = grid.bonds, 0.0
-        self._table = grid.offsets, grid.xi, grid.strength, grid.fullness
+        self._table = grid.offsets, grid.xi, grid.strength, grid.correction
         self._force, self._result = plate.field("force"), np.empty(self.shape)
+        self._gaps = not grid.solid.all()
         self._read_conditions()
         fields = [*self._force, *(field for _, field, _ in self._tractions)]
         self.steady = all(field.steady for field in fields)
@@ -64,7 +65,7 @@ class PlateOperator(Operator):
         for component, field in zip(values, fields, strict=True):
             if not field.zero:  # only solid nodes: a field may be singular inside a hole
                 x, y = np.broadcast_arrays(self.grid.x[:, None], self.grid.y)
-                if self.plate.holes:
+                if self._gaps:
                     component[solid] = field(x[solid], y[solid], *t)
                 else:
                     component[:] = field(x, y, *t)
@@ -89,11 +90,9 @@ class PlateOperator(Operator):
         # No mode exceeds twice the largest eigenvalue of a node's own stiffness tensor.
         spring = grid.strength / grid.length / self.plate.rho
         turn = np.exp(2j * np.arctan2(grid.xi[:, 1], grid.xi[:, 0])) * spring
-        own = grid.attached(spring) + np.hypot(
-            grid.attached(turn.real.copy()), grid.attached(turn.imag.copy())
-        )
-        gain = 2 / (grid.fullness + grid.fullness.min())
-        return Action(apply, self.shape, float((own * gain).max()))
+        own = np.hypot(*(grid.attached(part.copy(), True) for part in (turn.real, turn.imag)))
+        own += grid.attached(spring, True)
+        return Action(apply, self.shape, float(own.max()))
 
     @remember_last
     def applied(self, t: float) -> Array | None:
