@@ -19,30 +19,30 @@ class Work:
     def __init__(self, operator: Operator, u: Array, v: Array, t: float, done: float) -> None:
         self.operator, self._done = operator, done
         self.stepwise = operator.driven or not operator.steady
-        self._last = self._sample(u, v, t) if self.stepwise else []
         if operator.steady:
             self._done += self.external(u, t)
+        else:
+            self._applied, self._u = operator.applied(t), u.copy()
         if operator.driven:
+            self._force, self._position, self._carried = operator.power(u, v, t)
             self._done -= self._carried
 
     def external(self, u: Array, t: float) -> float:
         applied = self.operator.applied(t)
         return 0.0 if applied is None else -self.operator.mass * dot(applied, u)
 
-    def _sample(self, u: Array, v: Array, t: float) -> list[tuple[float, Array, Array]]:
-        samples = []
-        if not self.operator.steady and (applied := self.operator.applied(t)) is not None:
-            samples.append((self.operator.mass, applied, u.copy()))
-        if self.operator.driven:
-            force, position, self._carried = self.operator.power(u, v, t)
-            samples.append((1.0, force, position))
-        return samples
-
     def step(self, u: Array, v: Array, t: float) -> None:
-        now = self._sample(u, v, t)
-        for (scale, f0, x0), (_, f1, x1) in zip(self._last, now, strict=True):
-            self._done += scale / 2 * dot(f0 + f1, x1 - x0)
-        self._last = now
+        operator = self.operator
+        if not operator.steady and self._applied is not None:
+            before, self._applied = self._applied, operator.applied(t)
+            assert self._applied is not None
+            moved = np.subtract(u, self._u, out=self._u)
+            self._done += operator.mass / 2 * (dot(before, moved) + dot(self._applied, moved))
+            self._u[...] = u
+        if operator.driven:
+            force, position, self._carried = operator.power(u, v, t)
+            self._done += dot(self._force + force, position - self._position) / 2
+            self._force, self._position = force, position
 
     def total(self, external: float) -> float:
         """The work so far, given the external energy now."""
@@ -54,6 +54,8 @@ class Recorder:
     def __init__(self, operator: Operator, clock: Clock, work: Work) -> None:
         self.operator, self.clock, self.work = operator, clock, work
         self.u, self.v = np.empty((2, clock.frames, *operator.shape))
+        steps = np.arange(0, clock.steps, min(clock.stride, clock.steps))
+        self.t = np.append(clock.start + steps * clock.dt, clock.end)
         self.fields: dict[str, Array] = {}
         self.rows: list[tuple[Any, ...]] = []
         self._last: tuple[int, int, Array | None, float | None] = (0, 0, None, None)
@@ -67,7 +69,7 @@ class Recorder:
             if name not in self.fields:
                 self.fields[name] = np.empty((self.clock.frames, *values.shape))
             self.fields[name][frame] = values
-        self.rows.append((t, elastic, external, operator.fracture, self.work.total(external)))
+        self.rows.append((elastic, external, operator.fracture, self.work.total(external)))
         # One assignment, so that an interrupt never leaves half a frame.
         bonds = None if operator.bonds is None else operator.bonds.copy()
         self._last = frame + 1, step, bonds, operator.peak_stretch
@@ -76,10 +78,11 @@ class Recorder:
         frames, steps, bonds, peak = self._last
         u, v, rows = self.u[:frames], self.v[:frames], self.rows[:frames]
         energy = partial(_energy, self.operator.mass, v, rows)
+        facts |= self.operator.layout | {name: a[:frames] for name, a in self.fields.items()}
         if u.ndim > 2:  # components last
             u, v = np.moveaxis(u, 1, -1), np.moveaxis(v, 1, -1)
         return Solution(
-            t=np.array([row[0] for row in rows]),
+            t=self.t[:frames],
             u=u,
             v=v,
             h=self.operator.h,
@@ -89,8 +92,6 @@ class Recorder:
             _bonds=bonds,
             peak_stretch=peak,
             complete=steps == self.clock.steps,
-            **self.operator.layout,
-            **{name: values[:frames] for name, values in self.fields.items()},
             **facts,
         )
 
@@ -98,5 +99,5 @@ class Recorder:
 def _energy(mass: float, v: Array, rows: list[tuple[Any, ...]]) -> Energy:
     with np.errstate(all="ignore"):  # the energy of a run that blew up may be infinite
         kinetic = np.array([mass / 2 * dot(frame, frame) for frame in v])
-        table = np.array([[x() if callable(x) else x for x in row[1:]] for row in rows])
+        table = np.array([[x() if callable(x) else x for x in row] for row in rows])
     return Energy(kinetic, *table.T.copy())

@@ -37,13 +37,15 @@ class Energy:
     @property
     def total(self) -> Array:
         """kinetic + elastic + external + fracture: constant under a steady load."""
-        return self.kinetic + self.elastic + self.external + self.fracture
+        with np.errstate(all="ignore"):  # the energy of a run that blew up may be infinite
+            return self.kinetic + self.elastic + self.external + self.fracture
 
     @property
     def imbalance(self) -> Array:
         """The energy gained since the first frame beyond the work done: zero but for errors."""
-        held = self.kinetic + self.elastic + self.fracture - self.work
-        return held - held[0]
+        with np.errstate(all="ignore"):
+            held = self.kinetic + self.elastic + self.fracture - self.work
+            return held - held[0]
 
 
 @dataclass(eq=False, repr=False)
@@ -52,7 +54,8 @@ class Solution:
 
     `h` and `dt` are the ones used. What a body does not have is None: `reaction[t, side]` of a
     bar with a held end; `damage` where bonds can break; a plate's `y`, `energy_density` and
-    `solid[x, y]`, which is False in holes. `complete` is False for a run that was cut short.
+    `solid[x, y]`, which is False in holes and for nodes that lie on a notch. `complete` is False
+    for a run that was cut short.
     """
 
     t: Array
@@ -122,12 +125,16 @@ class Solution:
         if (y is None) != (self.y is None):
             raise ValueError(f"y = {y!r}: a point on a plate needs a y, one on a bar has none.")
         values = self.u
+        weight = np.broadcast_to(1.0 if self.solid is None else self.solid, values.shape[1:3])
         for name, at, axis in (("x", x, self.x), ("y", y, self.y)):
             if at is not None and axis is not None:
                 place = np.interp(self._within(name, at, axis, self.h), axis, np.arange(len(axis)))
-                i, share = int(place), place % 1
-                values = (1 - share) * values[:, i] + share * values[:, min(i + 1, len(axis) - 1)]
-        return values
+                i, j, share = int(place), min(int(place) + 1, len(axis) - 1), place % 1
+                values = (1 - share) * values[:, i] + share * values[:, j]
+                weight = (1 - share) * weight[i] + share * weight[j]
+        if weight < 1e-6:  # nodes that are not solid stay at zero, and must not count
+            raise ValueError(f"(x, y) = ({x:g}, {y:g}) lies in a hole or on a notch; move it.")
+        return values / weight
 
     @cached_property
     def strain(self) -> Array:

@@ -28,14 +28,22 @@ def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
+def _fits(value: Any) -> bool:
+    """Whether this is a number that a float can hold."""
+    try:
+        return is_number(value) and math.isfinite(value)
+    except OverflowError:
+        return False
+
+
 def finite(name: str, value: Any) -> float:
-    if not is_number(value) or not math.isfinite(value):
+    if not _fits(value):
         raise ValueError(f"{name} must be a finite number, got {show(value)}.")
     return float(value)
 
 
 def positive(name: str, value: Any) -> float:
-    if not is_number(value) or not 0 < value < math.inf:
+    if not _fits(value) or value <= 0:
         raise ValueError(f"{name} must be a positive, finite number, got {show(value)}.")
     return float(value)
 
@@ -89,10 +97,9 @@ def interval(name: str, value: Any) -> tuple[float, float]:
 
 def finite_array(name: str, value: Any) -> Array:
     try:
-        array = np.asarray(value, dtype=float)
-        if np.isfinite(array).all():
+        if not np.iscomplexobj(value) and np.isfinite(array := np.asarray(value, float)).all():
             return array
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{name} must be a finite number or an array of them, got {show(value)}.")
 

@@ -23,8 +23,8 @@ def available_memory() -> int:
     limits = [psutil.virtual_memory().available]
     for name in LIMIT_FILES:
         with suppress(OSError, ValueError):
-            limits.append(int(Path(name).read_text()))
-    return min(limits)
+            limits.append(int(Path(name).read_text()) - psutil.Process().memory_info().rss)
+    return max(0, min(limits))
 
 
 def require_memory(size: float, what: str, advice: str) -> None:

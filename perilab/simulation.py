@@ -1,0 +1,213 @@
+"""A run in progress: its plan, its loop, its progress bar, and what is kept when it fails."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from perilab.bodies import Body, Plate
+from perilab.errors import Interrupted, SimulationError, StepFailure, warn
+from perilab.inputs.checks import TIE, Array, divisions, finite, instance, whole
+from perilab.inputs.memory import require_memory
+from perilab.integrators import Clock, Integrator, Trigonometric, Verlet
+from perilab.recorder import Recorder, Work
+from perilab.solution import Solution
+from perilab.space import Operator, Space
+from perilab.space.build import discretise, footprint, require_room
+
+SMALL_HISTORY = 64e6  # bytes of frames that are kept without being asked
+MOST_FRAMES = 10_001
+QUIET_SECONDS = 2.0  # a run shorter than this shows no progress bar
+
+#: The frames of the latest run that failed, if it got as far as one.
+unfinished: list[Solution] = []
+
+
+class Simulation:
+    """A checked and planned run, which can be advanced some frames at a time.
+
+    A `dry` one is only planned, so its frames need not fit in memory.
+    """
+
+    def __init__(
+        self,
+        body: Body,
+        space: Space,
+        time: Integrator,
+        t_end: float,
+        save_every: int | None,
+        start: Solution | None,
+        *,
+        dry: bool = False,
+    ) -> None:
+        instance("time", time, Integrator, "Verlet(), ImplicitMidpoint(dt) or Trigonometric(dt)")
+        instance("start", start, Solution | None, "a Solution to go on from")
+        if isinstance(body, Plate) and not isinstance(time, Verlet):
+            raise ValueError(f"time = {time!r} does not apply to a Plate; use Verlet().")
+        t0, t_end = float(start.t[-1]) if start else 0.0, finite("t_end", t_end)
+        if t_end <= t0:
+            raise ValueError(f"t_end must be later than the start at t = {t0:g}, got {t_end:g}.")
+        save_every = None if save_every is None else whole("save_every", save_every)
+        self.nodes, work, frame = footprint(body, space)
+        self.body, self.time, self.start = body, time, start
+        self.stage = dict(body=body, space=space, time=time, t_end=t_end, save_every=save_every)  # noqa: C408
+
+        def plan(dt: float) -> None:
+            steps = divisions("dt", dt, t_end - t0)
+            self.clock = Clock(t0, t_end, steps, save_every or _stride(steps, frame))
+            self.memory = work + (frame + 500) * self.clock.frames
+            if not dry:
+                require_memory(
+                    self.memory,
+                    f"{self.clock.frames:,} frames of {self.nodes:,} nodes",
+                    "Raise save_every to keep fewer frames, or raise h",
+                )
+
+        require_room(body, space)
+        plan(time.dt or t_end - t0)  # what can be refused is, before the grid is built
+        self.operator = operator = discretise(body, space)
+        self.u, self.v = _resume(operator, start) if start else operator.initial()
+        if (dt := time.step_for(operator, self.u, t0)) != time.dt:
+            plan(dt)
+        self.recorder: Recorder | None = None
+        self.step = 0  # the one being taken
+        self.concern = None if dry else time.concern(operator, self.u, t0, self.clock.dt)
+        if self.concern:
+            warn(self.concern)
+        self._bar: Any = None
+        self._assumes_whole = isinstance(time, Trigonometric)
+
+    def _frames(self, progress: bool) -> Iterator[None]:
+        operator, clock, u, v = self.operator, self.clock, self.u, self.v
+        operator.constrain(u, v, clock.start, 0)
+        if not operator.linear:
+            operator.acceleration(u, clock.start)
+        work = Work(operator, u, v, clock.start, self.start.energy.work[-1] if self.start else 0.0)
+        recorder = Recorder(operator, clock, work)
+        recorder.keep(0, u, v)
+        self.recorder, self.step = recorder, 1
+        # Counted from here, so that compiling does not make a short run look long.
+        quiet_until = monotonic() + QUIET_SECONDS if progress else math.inf
+        yield
+        for step, u, v in self.time.march(operator, self.u, self.v, clock):
+            self.step = step
+            if not math.isfinite(v.sum()):
+                raise StepFailure(_OVERFLOW[operator.linear])
+            if work.stepwise:
+                work.step(u, v, clock.time(step))
+            if self._bar is not None or (monotonic() > quiet_until and step < clock.steps):
+                self._show_progress(step)
+            if step % clock.stride == 0 or step == clock.steps:
+                recorder.keep(step, u, v)
+                self.step = step + 1
+                yield
+            self.step = step + 1
+
+    def _show_progress(self, step: int) -> None:
+        if self._bar is None:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(total=self.clock.steps, initial=step, unit="step", desc="perilab")
+        self._bar.update(step - self._bar.n)
+
+    def advance(self, frames: float, progress: bool = False) -> None:
+        if self.recorder is None:
+            self._running = self._frames(progress)
+        try:
+            with np.errstate(all="ignore"):
+                for count, _ in enumerate(self._running, 1):
+                    if count >= frames:
+                        break
+        except (Exception, KeyboardInterrupt) as cause:
+            self._fail(cause)
+            raise
+        finally:
+            if self._bar is not None:
+                self._bar.close()
+        if self._assumes_whole and self.operator.fracture:
+            self._assumes_whole = False
+            warn(
+                "Bonds broke, but Trigonometric goes on treating the unbroken bar exactly, so its "
+                "error grows as a crack opens and may break more. Use Verlet or ImplicitMidpoint."
+            )
+
+    def _fail(self, cause: BaseException) -> None:
+        """Keep the frames so far, and say where the run ended."""
+        partial = self.solution() if self.recorder else None
+        unfinished[:] = [partial] if partial else []
+        t = self.clock.time(min(self.step, self.clock.steps))
+        place = f"at step {self.step:,} (t = {t:.6g})"
+        kept = " The frames so far are in perilab.recover()." if partial else ""
+        error: SimulationError | Interrupted
+        if isinstance(cause, StepFailure):
+            likely = f" Likely cause: {self.concern}" if self.concern else ""
+            error = SimulationError(f"The run failed {place}: {cause}.{likely}{kept}")
+            error.step, error.time = self.step, t
+        elif isinstance(cause, KeyboardInterrupt):
+            error = Interrupted(f"The run was interrupted {place}.{kept}")
+        else:
+            cause.add_note(f"This happened {place}.{kept}")
+            return
+        error.solution = partial
+        raise error from None
+
+    def solution(self) -> Solution:
+        assert self.recorder is not None
+        run = self.recorder.solution(_stages=(), critical_stretch=self.body.critical_stretch)
+        stage = self.stage
+        if not run.complete and run.steps:  # the arguments that repeat just this much
+            time = dataclasses.replace(self.time, dt=run.dt)  # type: ignore[type-var]
+            stage = stage | {
+                "time": time,
+                "t_end": float(run.t[-1]),
+                "save_every": self.clock.stride,
+            }
+        elif not run.complete:
+            stage = stage | {"first_frame_only": True}
+        run._stages = (*(self.start._stages if self.start else ()), stage)
+        return run
+
+
+_OVERFLOW = {
+    True: "the solution overflowed. The step is unstable or the load is too large",
+    False: "the solution overflowed, or the law is undefined at this deformation. A law may "
+    "stiffen beyond what dt allows; try a smaller dt or amplitude",
+}
+
+
+def _stride(steps: int, frame_bytes: int) -> int:
+    """The steps between frames by default: one that divides `steps` if there is one nearby."""
+    # Large grids get 11 frames while those take less than eight times the usual room.
+    frames = max(
+        min(SMALL_HISTORY / frame_bytes, MOST_FRAMES), min(11, 8 * SMALL_HISTORY / frame_bytes), 2
+    )
+    least = -(-steps // (int(frames) - 1))
+    return next((s for s in range(least, least + min(least, 1000)) if steps % s == 0), least)
+
+
+def _resume(operator: Operator, start: Solution) -> tuple[Array, Array]:
+    """The last state of `start`, whose broken bonds the operator takes over."""
+    for name in ("x", "y"):
+        axes = operator.layout.get(name), getattr(start, name)
+        ours, theirs = (np.empty(0) if axis is None else axis for axis in axes)
+        if ours.shape != theirs.shape or (np.abs(ours - theirs) > 1e3 * TIE * operator.h).any():
+            raise ValueError(
+                f"start lies on another grid ({start._facts()['space']}). "
+                "Use the domain and the space of the run that you go on from."
+            )
+    operator.fracture = float(start.energy.fracture[-1])
+    bonds, kept = operator.bonds, start._bonds
+    if bonds is not None and kept is not None and bonds.shape == kept.shape:
+        bonds *= kept != 0
+        operator.peak_stretch = start.peak_stretch
+    elif operator.fracture:
+        raise ValueError("start has broken bonds; go on with a breakable body of the same horizon.")
+    u, v = (np.moveaxis(a[-1], -1, 0).astype(float, order="C") for a in (start.u, start.v))
+    if (solid := operator.layout.get("solid")) is not None:
+        u[:, ~solid] = v[:, ~solid] = 0
+    return u, v
