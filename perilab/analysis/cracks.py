@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,9 @@ from perilab.solution import Solution
 class Crack:
     """The tip's position `x`, `y` and its `speed` at each time `t`; after a fork, of one arm.
 
-    `angle` is in degrees from the notch's direction to the crack ten horizons out, and `fork`
-    the point midway between two arms when they are three horizons apart. Each is None if the
-    crack has not got that far.
+    `angle` is in degrees from the notch's direction to the crack ten horizons out (or to its tip,
+    if that is nearer), and None for a crack shorter than three. `fork` is the point midway between
+    two arms when they are three horizons apart, and None if there are none.
     """
 
     t: Array
@@ -40,8 +41,10 @@ class Crack:
 def track_crack(
     run: Solution, notch: int = 0, origin: tuple[float, float] | None = None, threshold: float = 0.3
 ) -> Crack:
-    """The crack that grows from the inner end of a notch, or from `origin` (angles then from x).
+    """The crack that grows from the inner end of a notch, or from `origin`.
 
+    An `origin` at an end of a notch picks that end. From any other point the longest branch is
+    followed, and the angle is taken from the x axis.
     A node is cracked when its damage is above `threshold`; a clean cut reads about 0.4.
     """
     from scipy import ndimage
@@ -50,23 +53,29 @@ def track_crack(
         raise ValueError("run must be a plate's solution to have a crack path.")
     plate, threshold = run.parameters["body"], positive("threshold", threshold)
     horizon = plate["material"]["horizon"]
-    root, tip = (
-        _notch_ends(plate, notch) if origin is None else (None, complex(*point("origin", origin)))
-    )
-    direction = 1 if root is None else (tip - root) / abs(tip - root)
-    # Positions as complex numbers, with the tip at 0 and the notch along the negative real axis.
-    z = (run.x[:, None] + 1j * np.asarray(run.y) - tip) / direction
-    start = np.abs(z) <= 2 * horizon
-    ahead = np.ones(z.shape, bool)
-    if root is not None:
-        on_notch = (z.real < 0) & (np.abs(z.imag) < horizon)
-        ahead = (z.real > -abs(tip - root) / 2) & ~on_notch
+    notches = [(complex(*a), complex(*b)) for a, b in plate["notches"]]
+    root, tip = _notch_ends(plate, notch) if origin is None else _origin(plate, origin, run.h)
+    z = run.x[:, None] + 1j * np.asarray(run.y) - tip  # positions as complex numbers
+    start = np.abs(z) <= (2 if root is None else 1) * horizon  # a notch's tip is known exactly
+    fresh = np.ones(z.shape, bool)
+    for a, b in notches:  # the faces of a notch are damaged too
+        w, slack = (z + tip - a) * abs(b - a) / (b - a), 1e-6 * run.h
+        fresh &= (w.real < -slack) | (w.real > abs(b - a) + slack) | (np.abs(w.imag) >= horizon)
 
     def cracked(damage: Array) -> Array:
         labels = ndimage.label(damage > threshold, np.ones((3, 3)))[0]
-        return z[np.isin(labels, labels[start & (labels > 0)]) & ahead]
+        return z[np.isin(labels, labels[start & (labels > 0)]) & fresh]
 
     frames = [cracked(damage) for damage in run.damage]
+    if root is None:
+        reach = np.abs(frames[-1])
+        ends = frames[-1][reach > max(reach.max(initial=0) - 1e-6 * run.h, horizon)]
+        heading, behind = complex(ends[-1]) if len(ends) else 1, 0.0
+    else:
+        heading, behind = tip - root, abs(tip - root) / 2
+    # From here on the crack starts at 0 and heads along the real axis.
+    direction = heading / abs(heading)
+    frames = [nodes[(nodes / direction).real > -behind] / direction for nodes in frames]
     last = frames[-1]
     far = last[np.abs(last) >= np.abs(last).max(initial=0) - 1e-6 * run.h]
     side = 1 if far.imag.max(initial=-math.inf) > -1e-6 * run.h else -1
@@ -81,19 +90,27 @@ def track_crack(
         return complex(outer[np.abs(outer - lead) < 2 * horizon].mean())
 
     path = np.array([front(nodes) for nodes in frames])
-    angle = (
-        abs(math.degrees(np.angle(front(last, 10 * horizon))))
-        if abs(path[-1]) > 3 * horizon
-        else None
-    )
-    fork = _fork(last, horizon, run.h)
-    place = None if fork is None else tip + direction * fork
+    leaving = front(last, 10 * horizon) * (direction if root is None else 1)
+    angle = abs(math.degrees(np.angle(leaving))) if abs(path[-1]) > 3 * horizon else None
+    fork = None
+    if (middle := _fork(last, horizon, run.h)) is not None:
+        fork = (place := tip + direction * middle).real, place.imag
     position = tip + direction * path
     crossing = horizon * math.sqrt(plate["rho"] / plate["material"]["E"])
     speed = _speed(run.t, path, 10 * crossing)
-    return Crack(
-        run.t, position.real, position.imag, speed, angle, place and (place.real, place.imag)
-    )
+    return Crack(run.t, position.real, position.imag, speed, angle, fork)
+
+
+def _origin(plate: dict, origin: Any, h: float) -> tuple[complex | None, complex]:
+    """(root, tip) of the notch that ends at `origin`, or else (None, origin)."""
+    at = point("origin", origin)
+    if not all(low <= x <= high for x, (low, high) in zip(at, plate["domain"], strict=True)):
+        raise ValueError(f"origin = {at} lies outside the plate {plate['domain']}.")
+    for ends in plate["notches"]:
+        for root, tip in (ends, ends[::-1]):
+            if math.dist(tip, at) < h / 2:
+                return complex(*root), complex(*tip)
+    return None, complex(*at)
 
 
 def _notch_ends(plate: dict, notch: int) -> tuple[complex, complex]:
