@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from perilab.errors import RunFileError
-from perilab.files.atomic import PathLike, replacing
+from perilab.files.atomic import PathLike, as_path, replacing
+from perilab.files.seal import seal, verify
+from perilab.inputs.memory import require_memory
 from perilab.solution import Energy, Solution
 
 if TYPE_CHECKING:
@@ -36,9 +38,10 @@ def to_dataset(run: Solution) -> xarray.Dataset:
         "damage": (("t", *space), run.damage, "share of a node's bonds that is cut or broken"),
         "energy_density": (("t", *space), run.energy_density, "strain energy per volume"),
         "reaction": (("t", "side"), run.reaction, "force of the left and right support"),
-        "solid": (space, solid, "0 in holes"),
+        "solid": (space, solid, "0 in holes and on notches"),
         "bonds": (bonds, run._bonds, "bonds at the last frame, 0 where absent or broken"),
         **{name: (("t",), getattr(run.energy, name), f"{name} energy") for name in ENERGIES},
+        "work": (("t",), run.energy.work, "work done by loads and moving supports"),
     }
     numbers = {name: getattr(run, name) for name in (*NUMBERS, *OPTIONAL_NUMBERS)}
     return xarray.Dataset(
@@ -74,35 +77,38 @@ def save(run: Solution, path: PathLike) -> None:
     data.attrs["checksum"] = _checksum(data)
     with replacing(path) as scratch:
         data.to_netcdf(scratch, engine="h5netcdf")
+        seal(scratch)
 
 
 def load(path: PathLike) -> Solution:
     """Read a run written by `Solution.save`. Nothing in the file is ever executed."""
     import xarray
 
-    file = Path(path).expanduser()
-    file.open("rb").close()  # a missing or unreadable file is not a damaged one
-    try:
-        with xarray.open_dataset(file, engine="h5netcdf", decode_times=False) as data:
-            _require_format(data.attrs.get("format_version"), data.attrs, file)
-            data.load()
-        if data.attrs.get("checksum", None) not in (None, _checksum(data)):
-            raise ValueError("its contents do not match their checksum")
-        return _from_dataset(data)
-    except (RunFileError, MemoryError):
-        raise
-    except Exception as cause:  # HDF5 reports damage as almost any kind of exception
-        raise RunFileError(
-            f"{file} is damaged, or is not a saved perilab run ({type(cause).__name__}: {cause})."
-        ) from cause
+    name = as_path(path)
+    with name.open("rb") as file:  # a missing or unreadable file is not a damaged one
+        require_memory(name.stat().st_size, str(name), "Read parts of it with xarray.open_dataset")
+        try:
+            verify(file)
+            with xarray.open_dataset(file, engine="h5netcdf", decode_times=False) as data:
+                _require_format(data.attrs, name)
+                data.load()
+            if data.attrs["checksum"] != _checksum(data):
+                raise ValueError("its contents do not match their checksum")
+            return _from_dataset(data)
+        except (RunFileError, MemoryError):
+            raise
+        except Exception as cause:  # HDF5 reports damage as almost any kind of exception
+            why = f"it has no {cause}" if isinstance(cause, KeyError) else cause
+            raise RunFileError(
+                f"{name} is damaged, or is not a run written by Solution.save: {why}."
+            ) from cause
 
 
-def _require_format(found: Any, attributes: Any, file: Path) -> None:
-    if found is None:
-        raise RunFileError(f"{file} is damaged, or is not a saved perilab run: no format_version.")
-    if int(found) > FORMAT:
+def _require_format(attributes: Any, name: Path) -> None:
+    if (found := int(attributes["format_version"])) > FORMAT:
+        writer = attributes.get("perilab_version")
         raise RunFileError(
-            f"{file} has the newer format {found}, from perilab {attributes.get('perilab_version')}. "
+            f"{name} has the newer format {found}, from perilab {writer}. "
             f"This version reads formats up to {FORMAT}; upgrade perilab."
         )
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
-from perilab.files.atomic import PathLike, replacing
+from perilab.files.atomic import PathLike, as_path, replacing
 from perilab.inputs.checks import Array
 from perilab.solution import Solution
 
@@ -30,8 +29,8 @@ def _mesh(run: Solution) -> tuple[Array, list[tuple[str, Array]]]:
 def write_series(run: Solution, path: PathLike) -> None:
     import meshio
 
-    index = Path(path).expanduser()
-    if index.suffix != ".pvd":
+    index = as_path(path)
+    if index.suffix.lower() != ".pvd":
         raise ValueError(f"path must end in .pvd, got {str(path)!r}.")
     (points, cells), folder = _mesh(run), index.with_name(f"{index.stem}_frames")
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
@@ -51,3 +50,6 @@ def write_series(run: Solution, path: PathLike) -> None:
             name = f"{folder.name}/{file.name}"
             ElementTree.SubElement(collection, "DataSet", timestep=repr(float(t)), file=name)
         ElementTree.ElementTree(root).write(scratch, encoding="utf-8", xml_declaration=True)
+    for file in folder.glob("[0-9]" * 5 + ".vtu"):  # the rest of a longer series of this name
+        if int(file.stem) >= len(run.t):
+            file.unlink()

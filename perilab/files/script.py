@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from perilab.inputs.spec import rebuild, source
+from perilab.inputs.spec import WIDTH, bracketed, rebuild, source
 from perilab.solution import Solution
 
 
 def script(run: Solution) -> str:
     """Every value is written by `repr`, so formulas and file names stay string literals."""
-    names, lines = {"solve"}, []
+    names: set[str] = set()
+    lines = []
     for i, stage in enumerate([*run.parameters["earlier"], run.parameters]):
         body, space, time = (rebuild(stage[name]) for name in ("body", "space", "time"))
-        kind = type(body).__name__
-        names.add(kind)
-        arguments = [
-            f"    {name}={source(value, names)}," for name, value in body._arguments(False)
-        ]
-        call = [kind.lower(), source(space, names), source(time, names)]
+        variable = type(body).__name__.lower()
+        call = [variable, source(space, names, 4), source(time, names, 4)]
         call.append(f"t_end={float(stage['t_end'])!r}")
         call += [f"save_every={int(stage['save_every'])}"] if stage["save_every"] else []
         call += ["start=run"] if i else []
-        lines += [
-            "",
-            f"{kind.lower()} = {kind}(",
-            *arguments,
-            ")",
-            f"run = solve({', '.join(call)})",
-        ]
-    return "\n".join([f"from perilab import {', '.join(sorted(names))}", *lines, ""])
+        lines += ["", source(body, names, lead=f"{variable} = ")]
+        if stage.get("first_frame_only"):
+            names.add("stream")
+            lines.append(bracketed("run = next(stream", call) + ")")
+        else:
+            names.add("solve")
+            lines.append(bracketed("run = solve", call))
+    imports = f"from perilab import {', '.join(sorted(names))}"
+    if len(imports) > WIDTH:
+        imports = bracketed("from perilab import ", sorted(names))
+    return "\n".join([imports, *lines, ""])

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
+import numbers
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from perilab.files.atomic import PathLike, replacing
-from perilab.inputs.checks import is_number, one_of
+from perilab.files.atomic import PathLike, as_path, replacing
+from perilab.inputs.checks import instance, is_number, one_of
 from perilab.solution import Solution
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ _LATEX = str.maketrans(
         **{mark: "\\" + mark for mark in "&%$#_{}"},
         **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
         **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "},
+        "\r": " ",
         **{"[": "{[}", "*": "{*}", "−": "$-$", "×": r"$\times$", "²": "$^2$", "⁴": "$^4$"},
         **{"τ": r"$\tau$", "ω": r"$\omega$", "δ": r"$\delta$", "ρ": r"$\rho$", "π": r"$\pi$"},
         **{"ξ": r"$\xi$", "η": r"$\eta$", "Ω": r"$\Omega$", "µ": r"$\mu$", "°": r"$^\circ$"},
@@ -29,12 +30,22 @@ _LATEX = str.maketrans(
 
 def _as_text(value: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe leads it."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    number = isinstance(value, numbers.Number)
+    risky = not number and str(value).lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky else value
 
 
+def _flat(table: pandas.DataFrame) -> pandas.DataFrame:
+    """The table with a named index, as `pivot` and `groupby` leave, among its columns."""
+    import pandas
+
+    instance("table", table, pandas.DataFrame, "a pandas DataFrame")
+    named = [name for name in table.index.names if name is not None and name not in table]
+    return table.reset_index(named) if named else table
+
+
 def csv_text(table: pandas.DataFrame) -> str:
-    safe = table.map(_as_text).rename(columns=_as_text)
+    safe = _flat(table).map(_as_text).rename(columns=_as_text)
     return safe.to_csv(index=False, lineterminator="\r\n")
 
 
@@ -51,6 +62,7 @@ def _latex_cell(value: Any) -> str:
 
 def latex_text(table: pandas.DataFrame) -> str:
     """A plain `tabular`, which needs no package."""
+    table = _flat(table)
     rows = [list(map(str, table.columns)), *table.itertuples(index=False)]
     head, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
     columns = "".join("r" if kind.kind in "iuf" else "l" for kind in table.dtypes)
@@ -61,7 +73,7 @@ def latex_text(table: pandas.DataFrame) -> str:
 def write_table(table: pandas.DataFrame, path: PathLike) -> None:
     """Write a table as CSV or as LaTeX, by the ending of `path`. Its text stays text."""
     writers = {".csv": csv_text, ".tex": latex_text}
-    text = writers[one_of("path's ending", Path(path).suffix.lower(), writers)](table)
+    text = writers[one_of("path's ending", as_path(path).suffix.lower(), writers)](table)
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode())
 
@@ -96,8 +108,8 @@ def frame_table(run: Solution, frame: int) -> pandas.DataFrame:
 
 
 def write_csv(run: Solution, path: PathLike, what: str) -> None:
-    frames = range(len(run.t))[-1 if what == "last" else 0 :]
     one_of("what", what, ("frames", "last", "history"))
+    frames = range(len(run.t))[-1 if what == "last" else 0 :]
     tables = [history(run)] if what == "history" else (frame_table(run, i) for i in frames)
     with replacing(path) as scratch, scratch.open("w", newline="") as file:
         for i, table in enumerate(tables):

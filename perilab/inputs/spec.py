@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import numbers
+import textwrap
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 
@@ -11,6 +13,8 @@ import numpy as np
 
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
+
+WIDTH = 88  # of a line of generated Python
 
 
 class Spec:
@@ -34,7 +38,7 @@ class Spec:
         self.__dict__.update(values)
 
     def _arguments(self, defaults: bool) -> Iterator[tuple[str, Any]]:
-        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        fields: Any = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
         for field in fields:
             value = getattr(self, field.name)
             if defaults or isinstance(value, np.ndarray) or value != field.default:
@@ -46,7 +50,7 @@ class Spec:
 
 
 def describe(value: Any) -> Any:
-    """`value` as strict JSON data. A Python function leaves only its name."""
+    """`value` as strict JSON data. A Python function, or other object, leaves only its name."""
     if isinstance(value, Spec):
         arguments = {name: describe(item) for name, item in value._arguments(True)}
         return {"type": type(value).__name__, **arguments}
@@ -55,15 +59,17 @@ def describe(value: Any) -> Any:
         return {"type": "Profile", **table, "name": value.name, "outside": value.outside}
     if isinstance(value, Formula):
         return value.text
-    if callable(value):
-        return {"type": "function", "name": getattr(value, "__name__", type(value).__name__)}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
     if isinstance(value, dict):
-        return {name: describe(item) for name, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+        return {str(name): describe(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
         return [describe(item) for item in value]
-    if isinstance(value, float) and math.isinf(value):
-        return None
-    return value.item() if isinstance(value, np.generic) else value
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isfinite(value) else None
+    return {"type": "function", "name": getattr(value, "__name__", type(value).__name__)}
 
 
 def _class_of(data: dict[str, Any]) -> Any:
@@ -85,15 +91,30 @@ def rebuild(data: Any) -> Any:
     return tuple(map(rebuild, data)) if isinstance(data, list) else data
 
 
-def source(value: Any, names: set[str]) -> str:
-    """A Python expression for a rebuilt `value`; the classes it uses are added to `names`."""
+def source(value: Any, names: set[str], indent: int = 0, lead: str = "") -> str:
+    """`lead` and a Python expression for a rebuilt `value`, whose classes are added to `names`."""
+    items: list[tuple[str, Any]]
     if isinstance(value, tuple):
-        return f"({', '.join(source(item, names) for item in value)}{',' * (len(value) == 1)})"
-    if isinstance(value, Spec):
-        arguments = [f"{name}={source(item, names)}" for name, item in value._arguments(False)]
+        items = [("", item) for item in value]
+    elif isinstance(value, Spec):
+        items = [(f"{name}=", item) for name, item in value._arguments(False)]
     elif isinstance(value, Profile):
-        arguments = [f"{name}={item!r}" for name, item in describe(value).items() if name != "type"]
+        table = describe(value)
+        items = [(f"{name}=", rebuild(item)) for name, item in table.items() if name != "type"]
     else:
-        return repr(value)
-    names.add(type(value).__name__)
-    return f"{type(value).__name__}({', '.join(arguments)})"
+        return lead + repr(value)
+    parts = [source(item, names, indent + 4, name) for name, item in items]
+    if not isinstance(value, tuple):
+        names.add(type(value).__name__)
+        return bracketed(lead + type(value).__name__, parts, indent)
+    if len(value) > 4 and all(isinstance(item, float) for item in value):  # several to a line
+        parts = [line.rstrip(",") for line in textwrap.wrap(", ".join(parts), WIDTH - indent - 5)]
+    return bracketed(lead, parts, indent, "," * (len(value) == 1))
+
+
+def bracketed(lead: str, parts: list[str], indent: int = 0, end: str = "") -> str:
+    """lead(parts) on one line if it fits there, else with a line for each part."""
+    line, margin = f"{lead}({', '.join(parts)}{end})", " " * indent
+    if indent + len(line) < WIDTH and "\n" not in line:
+        return line
+    return "".join([f"{lead}(\n", *(f"{margin}    {part},\n" for part in parts), f"{margin})"])
