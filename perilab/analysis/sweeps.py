@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError, Executor, Future
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +30,8 @@ def sweep(
 
     instance("case", case, Callable, "a function of the grid's parameters")
     instance("grid", grid, Mapping, "a dict from parameter names to lists of values")
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise ValueError(f"executor must be like ProcessPoolExecutor(), got {show(executor)}.")
     for name, values in grid.items():
         if isinstance(values, str) or not isinstance(values, Iterable) or name == "failure":
             raise ValueError(
@@ -37,14 +39,9 @@ def sweep(
             )
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     jobs = [partial(_row, case, parameters) for parameters in cases]
-    if executor is not None:
-        jobs = [_submitted(executor, job) for job in jobs]
+    outcomes = [job() for job in jobs] if executor is None else _gather(executor, jobs)
     rows = []
-    for parameters, job in zip(cases, jobs, strict=True):
-        try:
-            results = job()
-        except (Exception, CancelledError) as error:  # the worker died, or could not be reached
-            results = _failure(error)
+    for parameters, results in zip(cases, outcomes, strict=True):
         # A result that shares its name with a parameter, as the h used may, stands beside it.
         named = {f"{k}_result" if k in parameters else k: v for k, v in results.items()}
         rows.append({**parameters, "failure": "", **named})
@@ -52,11 +49,27 @@ def sweep(
     return table[[*table.columns.drop("failure"), "failure"]]
 
 
-def _submitted(executor: Executor, job: Callable[[], dict[str, Any]]) -> Any:
+def _gather(executor: Executor, jobs: list[Any]) -> list[dict[str, Any]]:
+    futures: list[Future] = []
     try:
-        return executor.submit(job).result
-    except Exception as error:
-        return partial(_failure, error)
+        for job in jobs:
+            try:
+                futures.append(executor.submit(job))
+            except Exception as error:
+                futures.append(Future())
+                futures[-1].set_exception(error)
+        return [_outcome(future) for future in futures]
+    except KeyboardInterrupt:
+        for future in futures:
+            future.cancel()
+        raise
+
+
+def _outcome(future: Future) -> dict[str, Any]:
+    try:
+        return future.result()
+    except (Exception, CancelledError) as error:  # the worker died, or could not be reached
+        return _failure(error)
 
 
 def _failure(error: BaseException) -> dict[str, Any]:
@@ -74,5 +87,5 @@ def _row(case: Callable[..., Any], parameters: dict[str, Any]) -> dict[str, Any]
                 "energy_imbalance": float(np.abs(result.energy.imbalance).max()),
             }
         return dict(result) if isinstance(result, Mapping) else {"result": result}
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         return _failure(error)
