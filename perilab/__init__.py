@@ -4,7 +4,7 @@ A body, a rule in space and a scheme in time are three independent choices, and 
 """
 
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
 from perilab._version import __version__
 from perilab.analysis import compare, convergence, dispersion, sweep
@@ -54,7 +54,7 @@ __all__ = [
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> ModuleType:
+def __getattr__(name: str) -> Any:
     """The layers above the numerics are imported when they are first used."""
     if name in ("examples", "paper", "panels", "plots"):
         return import_module(f"perilab.{name}")

@@ -50,16 +50,20 @@ def formatted(table: pandas.DataFrame) -> pandas.DataFrame:
     return table.assign(**{name: [_cell(name, x) for x in table[name].tolist()] for name in table})
 
 
+def _superscript(exponent: re.Match[str]) -> str:
+    return f"×10<sup>{int(exponent[1])}</sup>" if int(exponent[1]) else ""
+
+
 def html_table(table: pandas.DataFrame) -> str:
+    if "reason" in table and not any(table["reason"]):
+        table = table.drop(columns="reason")
     numeric = {name: table[name].dtype.kind in "iuf" for name in table}
     columns = [table[name].tolist() for name in table]
 
     def cell(tag: str, name: str, text: str) -> str:
         kind = "number" if numeric[name] else VERDICTS.get(text, "") if name == "verdict" else ""
         if numeric[name] and tag == "td":
-            text = re.sub(r"e([+-]\d+)", lambda e: f"×10<sup>{int(e[1])}</sup>", text).replace(
-                "-", "−"
-            )
+            text = re.sub(r"e([+-]\d+)", _superscript, text).replace("-", "−")
         else:
             text = html.escape(text)
         return f'<{tag} class="{kind}">{text}</{tag}>'

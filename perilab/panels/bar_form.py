@@ -14,12 +14,12 @@ from perilab.panels.controls import Choice, Control, Text
 from perilab.space import Fourier, Gauss, Midpoint, Space
 
 # Each material: its class, and the fields that are its arguments.
-MATERIALS: dict[str, tuple[Any, str, str]] = {
+MATERIALS: dict[str, tuple[Any, ...]] = {
     "Gaussian": (materials.Gaussian, "E", "length"),
     "Constant": (materials.Constant, "E", "horizon"),
     "Triangular": (materials.Triangular, "E", "horizon"),
     "Micromodulus": (materials.Micromodulus, "C", "horizon"),
-    "BondStretch": (materials.BondStretch, "E", "horizon"),
+    "BondStretch": (materials.BondStretch, "E", "horizon", "critical_stretch"),
     "Quadratic": (materials.Quadratic, "c", "horizon"),
     "Cubic": (materials.Cubic, "a", "horizon"),
     "PairForce": (materials.PairForce, "f", "horizon"),
@@ -49,8 +49,8 @@ SECTIONS: dict[str, dict[str, Control]] = {
         "x_max": Text("to <i>x</i> =", "20"),
     },
     "Start": {
-        "u0": Text("displacement <i>u</i><sub>0</sub>(x)", "exp(-x^2)", 190),
-        "v0": Text("velocity <i>v</i><sub>0</sub>(x)", "0", 140),
+        "u0": Text("displacement <i>u</i>₀(x)", "exp(-x^2)", 190),
+        "v0": Text("velocity <i>v</i>₀(x)", "0", 140),
         "force": Text("load <i>b</i>(x, t)", "0", 160),
     },
     "Ends": {
@@ -88,8 +88,7 @@ PRESETS: dict[str, dict[str, str]] = {
 
 def unused(values: dict[str, Any]) -> set[str]:
     """The fields that the chosen material and ends have no use for."""
-    kind, *arguments = MATERIALS[values["material"]]
-    arguments += ["critical_stretch"] * (kind is materials.BondStretch)
+    _, *arguments = MATERIALS[values["material"]]
     hidden = {"E", "c", *LAWS, "length", "horizon", "critical_stretch"} - set(arguments)
     return hidden | {f"{side}_value" for side in ("left", "right") if values[side] in ENDS[:3]}
 
@@ -117,14 +116,14 @@ def problem(
         return (Motion if values[side] == "motion" else Traction)(text)
 
     kind, *arguments = MATERIALS[values["material"]]
-    arguments += ["critical_stretch"] * (kind is materials.BondStretch)
-    state = {name: values[name].strip() for name in ("u0", "v0", "force")}
+    texts = {name: values[name].strip() for name in ("u0", "v0", "force")}
+    state: Any = {name: profiles.get(x, x) for name, x in texts.items() if x not in ("", "0")}
     left, right = end("left"), end("right")
     bar = Bar(
         kind(*map(read, arguments)),
         (read("x_min"), read("x_max")),
         read("rho"),
-        *(0 if text in ("", "0") else profiles.get(text, text) for text in state.values()),
+        **state,
         ends=left if left == right else (left, right),
     )
     if (dt := read("dt")) is None and values["scheme"] != "Verlet":

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import html
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
@@ -48,6 +48,7 @@ class Panel:
     controls: ClassVar[dict[str, Control]]
     shares: ClassVar[tuple[float, ...]] = (1, 1, 1)
     height: ClassVar[int] = 400
+    plan: ClassVar[str] = ""
     caption: str = ""
 
     def __init__(self, *, _host: widgets.Box | None = None, **values: Any) -> None:
@@ -58,7 +59,7 @@ class Panel:
         self._assigning, self._from_page = False, False
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._assign({name: control.default for name, control in self.controls.items()} | values)
-        self.sheet = Sheet(self.shares, height=self.height)
+        self.sheet = Sheet(self.shares, height=self.height, plan=self.plan)
         self.image = self._image_of(self.sheet)
         self.status = widgets.HTML().add_class("perilab-status")
         self.message, self.report, self.link = widgets.HTML(), widgets.HTML(), widgets.HTML()
@@ -103,7 +104,7 @@ class Panel:
     def open(self) -> None:
         self.refresh()
 
-    def changed(self, names: set[str]) -> None:
+    def changed(self, names: Set[str]) -> None:
         self.refresh()
 
     def offers(self) -> downloads.Offers:
@@ -137,7 +138,7 @@ class Panel:
     def save_figure(self, path: str | Path) -> None:
         """Write the picture, in the format of the file's ending."""
         with replacing(path) as scratch:
-            self.sheet.finish().savefig(scratch, dpi=200)
+            self._whole().finish().savefig(scratch, dpi=200)
 
     def download(self, label: str) -> bytes:
         """The file behind a download button."""
@@ -160,11 +161,15 @@ class Panel:
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """The widget, and a still of it for wherever widgets do not run."""
-        still = {"image/png": self._still(), "text/html": self.message.value + self.report.value}
+        still = {
+            "image/png": self._whole().png(),
+            "text/html": self.message.value + self.report.value,
+        }
         return self.widget._repr_mimebundle_(**options) | still | {"text/plain": repr(self)}
 
-    def _still(self) -> bytes:
-        return bytes(self.image.value)
+    def _whole(self) -> Sheet:
+        """A sheet with all of the panel's pictures."""
+        return self.sheet
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self.values.items())})"

@@ -100,7 +100,7 @@ class Text(Control):
 
 
 def labelled(label: str, widget: widgets.Widget, name: str) -> widgets.Widget:
-    """`widget` under our own `label`, which may hold <i> and <sub>."""
+    """`widget` under our own `label`, which may hold <i>."""
     if isinstance(widget, widgets.Checkbox) or hasattr(widget, "description_allow_html"):
         widget.description_allow_html, widget.description = True, label
     return widget.add_class("perilab-control").add_class(f"control-{name}")

@@ -46,7 +46,7 @@ def link(name: str, data: bytes) -> str:
 def require_small(size: float) -> None:
     if size > MOST_BYTES:
         raise ValueError(
-            f"This file takes {bytes_text(size)}, and a download may take {bytes_text(MOST_BYTES)}. "
+            f"This file takes {bytes_text(size)}; the limit here is {bytes_text(MOST_BYTES)}. "
             "Download the Python script, and write the file from there."
         )
 

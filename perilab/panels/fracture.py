@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,7 +47,7 @@ class FractureLab(RunningPanel):
     """`load`, `toughness` and `resolution` are multiples of the example's own; `notch` is in mm."""
 
     name = "fracture"
-    shares, height = (2.6, 1, 1), 430
+    shares, height, plan = (2.5, 1), 520, "ab/ac"
     preview = 0.1
     controls = {
         "example": Choice("example", "glass", {"Glass, pulled": "glass", "Steel, struck": "steel"}),
@@ -75,7 +76,7 @@ class FractureLab(RunningPanel):
         steps = example.t_end * plate.wave_speeds["pressure"] / h
         return plate, Midpoint(h), Verlet(), example.t_end, max(1, round(steps / 50))
 
-    def changed(self, names: set[str]) -> None:
+    def changed(self, names: Set[str]) -> None:
         if names == {"show"}:
             self.arrived(finished=self.stop_button.disabled)
         else:
@@ -131,8 +132,9 @@ class FractureLab(RunningPanel):
         plate, example = run.body, EXAMPLES[p["example"]]
         load = p["load"] * example.load / (1e6 if example.unit == "MPa" else 1)
         facts = [
-            f"{load:.3g} {example.unit}; fracture energy {plate.fracture_energy:.5g} J/m², so bonds "
-            f"break at a stretch of {plate.critical_stretch:.3g}; {len(run.x)} × {run.u.shape[2]} nodes."
+            f"Load {load:.3g} {example.unit}, {len(run.x)} × {run.u.shape[2]} nodes.",
+            f"At {plate.fracture_energy:.5g} J/m², bonds break at a stretch of",
+            f"{plate.critical_stretch:.3g}.",
         ]
         if not run.energy.fracture[-1]:
             facts.append(f"{run._facts()['fracture'].capitalize()}.")

@@ -18,7 +18,18 @@ from perilab.panels.base import Panel
 from perilab.panels.controls import Choice, Slider, Text
 from perilab.paper import studies
 from perilab.plots import bars, curves
-from perilab.plots.style import BLUE, CLASSICAL, EXACT, GUIDE, PURPLE, frame, limits, method_style
+from perilab.plots.style import (
+    BLUE,
+    CLASSICAL,
+    EXACT,
+    GREEN,
+    GUIDE,
+    PURPLE,
+    broad,
+    frame,
+    limits,
+    method_style,
+)
 from perilab.solver import stable_dt
 from perilab.space import Gauss, Midpoint
 
@@ -97,10 +108,11 @@ class JumpPanel(Panel):
         wave, size = axes
         run = _jump_run(p.length)
         i, middle = run.frame(p.t), len(run.x) // 2
+        top = 1.5 if p.t <= 1.2 else 4.5
         frame(
             wave,
             ("position $x$", (-6, 6)),
-            ("displacement $u$", (-4.4, 4.4)),
+            ("displacement $u$", (-top, top)),
             bars.at_time(run.t[i]),
         )
         x = np.insert(run.x, middle, np.nan)
@@ -108,7 +120,7 @@ class JumpPanel(Panel):
             x,
             np.insert(run.u[i], middle, np.nan),
             label="nonlocal, MT",
-            **method_style("MT") | {"lw": 2.6},
+            **method_style("MT", lw=2.6),
         )
         wave.plot(
             [0, 0],
@@ -122,7 +134,7 @@ class JumpPanel(Panel):
         frame(
             size, ("time $t$", (0, 4)), ("$u(0^+) - u(0^-)$", (-2.1, 2.1)), "The size of the jump"
         )
-        size.plot(run.t, studies.jump_size(run), label="MT", **method_style("MT") | {"lw": 3})
+        size.plot(run.t, studies.jump_size(run), label="MT", **broad(GREEN))
         size.plot(
             run.t, p.length * np.sin(2 * run.t / p.length), label=r"$l \sin(2 t / l)$", **EXACT
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
 
@@ -14,12 +15,13 @@ from perilab.analysis.accuracy import ONLY_ENDS, observed_orders
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array
 from perilab.materials import BondStretch, Cubic, Material, PairForce, Quadratic
+from perilab.panels.bar_form import RULES
 from perilab.panels.base import Panel
 from perilab.panels.controls import Choice, Slider, Text
 from perilab.paper import experiments, published, studies
 from perilab.plots import bars, curves, style
 from perilab.plots.style import (
-    CLASSICAL,
+    BEHIND,
     GUIDE,
     INK,
     ORANGE,
@@ -29,9 +31,6 @@ from perilab.plots.style import (
     method_style,
 )
 from perilab.solver import solve
-from perilab.space import Fourier, Gauss, Midpoint
-
-RULES = {"Midpoint": Midpoint, "Gauss": Gauss, "Fourier": Fourier}
 
 
 class BondStretchPanel(Panel):
@@ -54,22 +53,18 @@ class BondStretchPanel(Panel):
         self._errors = {}
         for name, rows in self.table().groupby("method", sort=False):
             run, self._errors[name] = _released(name, p.h, p.cells)
-            look = {"lw": 4, "ms": 8} if name == "MSV" else {"lw": 1.4, "ms": 4}
-            wave.plot(run.x, run.u[run.frame(p.t)], label=name, **method_style(name, True) | look)
-            tip.plot(run.t, run.u[:, -1], label=name, **method_style(name) | look)
+            look: Any = {"ms": 8} if name == "MSV" else {"ls": (0, (2, 2)), "ms": 4}
+            wave.plot(run.x, run.u[run.frame(p.t)], label=name, **method_style(name, True, **look))
+            tip.plot(run.t, run.u[:, -1], label=name, **method_style(name, **look))
             curves.error_line(
-                slopes, rows["h"], rows["computed"], name, **method_style(name, True) | look
+                slopes, rows["h"], rows["computed"], name, **method_style(name, True, **look)
             )
             slopes.plot(
                 rows["h"], rows["published"], label="published" * (name == "MMI"), **PUBLISHED
             )
-        x, t, classical = (
-            np.linspace(0, 1, 201),
-            np.linspace(0, 10, 401),
-            CLASSICAL | {"color": INK},
-        )
-        wave.plot(x, exact.clamped_bar(x, p.t), label="classical", **classical)
-        tip.plot(t, exact.clamped_bar(run.x[-1], t), label="classical", **classical)
+        x, t = np.linspace(0, 1, 201), np.linspace(0, 10, 401)
+        wave.plot(x, exact.clamped_bar(x, p.t), label="classical", **BEHIND)
+        tip.plot(t, exact.clamped_bar(run.x[-1], t), label="classical", **BEHIND)
         tip.axvline(p.t, **GUIDE)
 
     def table(self) -> pandas.DataFrame:
@@ -94,17 +89,17 @@ def _approximation_errors() -> dict[str, Array]:
     return studies.approximation_errors(AMPLITUDES)
 
 
+LAWS: dict[str, Callable[[str], Material]] = {
+    "cubic": lambda _: Cubic("exp(-xi^2)"),
+    "quadratic": lambda _: Quadratic(c=0.1, horizon=1.5),
+    "bond-stretch": lambda _: BondStretch(E=1, horizon=1.5),
+    "your own": lambda formula: PairForce(formula, horizon=1.5),
+}
+
+
 @lru_cache(16)
 def _law(name: str, formula: str) -> Material:
-    if name == "your own":
-        return PairForce(formula, horizon=1.5)
-    laws = {
-        "cubic": (Cubic, "exp(-xi^2)"),
-        "quadratic": (Quadratic, 1, 1.5),
-        "bond-stretch": (BondStretch, 1, 1.5),
-    }
-    kind, *arguments = laws[name]
-    return kind(*arguments)  # type: ignore[operator]
+    return LAWS[name](formula)
 
 
 class NonlinearPanel(Panel):
@@ -115,7 +110,7 @@ class NonlinearPanel(Panel):
     height = 420
     controls = {
         "amplitude": Slider("amplitude", 0.5, 0.02, 0.6, 0.02),
-        "law": Choice("law", "cubic", ("cubic", "quadratic", "bond-stretch", "your own"), "menu"),
+        "law": Choice("law", "cubic", list(LAWS), "menu"),
         "formula": Text("your own <i>f</i>(xi, eta)", studies.GENERIC_LAW, 190),
         "approximation": Choice(
             "approximation", "linearised", list(studies.APPROXIMATIONS), "menu"
@@ -168,7 +163,7 @@ class NonlinearPanel(Panel):
         frame(
             slopes, y=("error", (1e-14, 1e-1)), title="Errors on the law ξ (exp(η/ξ) − 1)", **steps
         )
-        shades = (INK, style.SKY, style.GREY, "#8c510a", "#5e3c99")
+        shades = (INK, style.SKY, style.GREY, style.BROWN, style.VIOLET)
         for (name, errors), shade, marker in zip(
             _approximation_errors().items(), shades, "osx^D", strict=True
         ):

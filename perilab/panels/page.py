@@ -52,7 +52,7 @@ PAPER = [
         "Is the energy kept?",
         r"With no load, $\mathcal{E}_n = \frac12 V_n^T V_n + \frac12 U_n^T \Omega^2 U_n$ should "
         r"not change. The steps are $h = \tau = 20 / N$.",
-        "Verlet's energy swings by O(τ²) without drifting; it is not exact, as the paper has it. "
+        "Verlet's energy swings by O(τ²) without drifting, though the paper calls it exact. "
         "The implicit midpoint rule keeps it to round-off, and so do MT and GT without the shift.",
     ),
     Topic(
@@ -61,7 +61,7 @@ PAPER = [
         "Does the classical wave come back?",
         r"As the kernel's length $l$ shrinks against the pulse's width $L$, the equation turns "
         r"into $\rho\, u_{tt} = E\, u_{xx}$. Here $h = \tau = 0.1$.",
-        "Ripples trail the nonlocal pulse, because short waves are slow. The exact distance falls "
+        "At large l ripples trail the pulse, since short waves are slow. The exact distance falls "
         "like l². Where a method leaves that line, its own error has taken over.",
     ),
     Topic(
@@ -77,7 +77,7 @@ PAPER = [
         "Bond-stretch",
         BondStretchPanel,
         "What about a nonlinear force?",
-        r"A bar with $f = c\, s\, \mathrm{sign}(\xi + \eta)$, $s = (|\xi + \eta| - |\xi|) / |\xi|$, "
+        r"A bar whose bonds pull by their stretch, $s = (|\xi + \eta| - |\xi|) / |\xi|$, "
         r"is clamped on the left and released from $u_0 = 0.1\, x$.",
         "Both schemes agree, and converge at first order: the error is that of the ends. In one "
         "dimension this law is linear until a bond turns inside out, so see also Nonlinear laws.",
@@ -100,7 +100,7 @@ METHODS = [
         r"A plane wave has $\rho\, \omega^2 = \int C(\xi)\, (1 - \cos k\xi)\, d\xi$. The horizon "
         r"is 1, and the Gaussian has $l = 0.5$.",
         "Long waves travel at the classical speed; short ones stall. Constant and Triangular keep "
-        "the modulus you give on every grid. The Gaussian and your own kernel are taken as they are.",
+        "the modulus you give on every grid. The Gaussian and your own are not rescaled.",
     ),
     Topic(
         "Nonlinear laws",

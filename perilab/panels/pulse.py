@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -17,7 +18,17 @@ from perilab.panels.base import Panel
 from perilab.panels.controls import Choice, Slider, Switch
 from perilab.paper import experiments, published
 from perilab.plots import bars, curves
-from perilab.plots.style import CLASSICAL, EXACT, GUIDE, RING, frame, limits, method_style
+from perilab.plots.style import (
+    CLASSICAL,
+    COLOURS,
+    EXACT,
+    GUIDE,
+    RING,
+    broad,
+    frame,
+    limits,
+    method_style,
+)
 from perilab.solver import stable_dt
 from perilab.space import Midpoint
 
@@ -66,7 +77,7 @@ class ConvergencePanel(Panel):
         return paper.table(1, shift=self.values["shift"])
 
     def remark(self) -> str:
-        return f"{self.values['method']} is the {paper.METHODS[self.values['method']]} scheme."
+        return "; ".join(f"{name}: {parts}" for name, parts in paper.METHODS.items()) + "."
 
 
 @cache
@@ -82,7 +93,7 @@ class StabilityPanel(Panel):
     controls = {
         "method": Choice("method", "MSV", ["MSV", "MT", "MMI"]),
         "dt": Slider("time step <i>τ</i>", 0.101, 0.06, 0.2, 0.001),
-        "h": CELL,
+        "h": replace(CELL, live=False),
         "t": Slider("time of the snapshot <i>t</i>", 2.0, 0, 30, 0.1),
     }
 
@@ -101,9 +112,8 @@ class StabilityPanel(Panel):
         frame(
             factor,
             (r"time step $\tau$", (0.06, 0.2)),
-            ("growth in a step", (0.5, 20)),
+            ("growth in a step", (0, 15)),
             "Verlet's fastest mode",
-            "y",
         )
         factor.plot(steps, step_errors(Verlet, 2 * steps / sharp)[0], **method_style("MSV"))
         factor.axvline(sharp, label="sharp limit", **EXACT)
@@ -188,9 +198,7 @@ class ClassicalLimitPanel(Panel):
         i, self._distance = run.frame(p.t), experiments.classical_distance(run)
         title = f"l / L = {p.length:.2f}, {bars.at_time(run.t[i])}"
         frame(wave, ("position $x$", (-8, 8)), ("displacement $u$", (-0.4, 1.05)), title)
-        wave.plot(
-            run.x, run.u[i], label=f"nonlocal, {p.method}", **method_style(p.method) | {"lw": 3}
-        )
+        wave.plot(run.x, run.u[i], label=f"nonlocal, {p.method}", **broad(COLOURS[p.method]))
         wave.plot(
             run.x, exact.pulse(run.x, run.t[i], length=p.length), label="nonlocal, exact", **EXACT
         )

@@ -134,7 +134,11 @@ class RunningPanel(Panel):
             with self.quietly():
                 ended = self.frame.value == self.frame.max
                 self.frame.value = 0 if ended else self.frame.value + stride
-            self.paint()
+            try:
+                self.paint()
+            except Exception:
+                self.pause()
+                raise
             if not loop and self.frame.value == self.frame.max:
                 return self.pause()
             due = max(due + 1 / FRAME_RATE, monotonic())

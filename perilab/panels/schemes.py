@@ -19,7 +19,7 @@ from perilab.panels.base import Panel
 from perilab.panels.controls import Choice, Slider, button, row
 from perilab.paper import experiments, studies
 from perilab.plots import bars, curves
-from perilab.plots.style import COLOURS, EXACT, GUIDE, RING, frame, method_style
+from perilab.plots.style import BEHIND, COLOURS, EXACT, GUIDE, RING, frame, method_style
 from perilab.solver import solve
 
 _orders = cache(studies.loaded_orders)
@@ -100,16 +100,16 @@ class AmplificationPanel(Panel):
         frame(modulus, across, (r"largest $|\lambda|$", (0, 4)), "Growth in a step")
         frame(phase, across, ("relative error of the phase", (-0.4, 0.6)), "Ahead or behind")
         frame(swing, (r"$\omega t$", (0, 20)), ("$u$", (-2, 2)), "An oscillator released from rest")
-        swing.plot(t, np.cos(t), label="exact", **EXACT | {"zorder": 1})
+        swing.plot(t, np.cos(t), label="exact", **BEHIND)
         for (name, scheme), dashes in zip(studies.SCHEMES.items(), ("-", "--", ":"), strict=True):
-            look = method_style(name) | {"label": name, "ls": dashes, "lw": 2.4}
+            look = method_style(name, label=name, ls=dashes, lw=2.4)
             sizes, errors = step_errors(scheme, z)
             modulus.plot(z, sizes, **look)
             phase.plot(z, np.where(sizes > 1 + 1e-9, np.nan, errors), **look)
             matrix, states = amplification(scheme, p.z), [np.array([1.0, 0.0])]
             for _ in range(int(20 / p.z) + 1):
                 states.append(matrix @ states[-1])
-            look = method_style(name, True) | {"label": name, "lw": 0.7, "ms": 4}
+            look = method_style(name, True, label=name, lw=0.7, ms=4)
             swing.plot(p.z * np.arange(len(states)), np.array(states)[:, 0], **look)
         for ax in (modulus, phase):
             ax.axvline(p.z, **GUIDE)

@@ -28,9 +28,10 @@ from perilab.plots.style import (
     ORANGE,
     PUBLISHED,
     RING,
+    broad,
     frame,
     method_style,
-)  # fmt: skip
+)
 
 SIZES = (4, 8, 12, 16, 24, 32, 48, 64, 128, 628, 1256)
 FLOOR = 1e-17
@@ -58,7 +59,7 @@ class SpectralPanel(Panel):
         frame(snapshots, ("position $x$", (-9, 9)), ("$t + 0.7 u$", (0.7, 4)), "Six snapshots")
         for i, t in enumerate(run.t[2:], 2):
             first = i == 2
-            line(snapshots, run.x, run.u[i] * 0.7 + t, "Fourier" * first, color=ORANGE, lw=2.4)
+            line(snapshots, run.x, run.u[i] * 0.7 + t, "Fourier" * first, **broad(ORANGE))
             snapshots.plot(x, _snapshot(round(t, 6)) * 0.7 + t, label="exact" * first, **EXACT)
 
         along = "position $x$", (-16, 16)
@@ -66,7 +67,7 @@ class SpectralPanel(Panel):
         some = slice(None, None, len(run.x) // 1500 + 1)
         distance = np.abs(run.u[-1, some] - exact.pulse(run.x[some], 3.5)) + FLOOR
         error.plot(run.x[some], distance, label="Fourier", color=ORANGE, lw=1.4)
-        error.axvline(-math.pi, label=r"$\pm\pi$, where Table 4 looks", **GUIDE)
+        error.axvline(-math.pi, label=r"$\pm\pi$", **GUIDE)
         error.axvline(math.pi, **GUIDE)
 
         frame(
@@ -76,7 +77,10 @@ class SpectralPanel(Panel):
             rates.plot(SIZES, _errors(M), label=f"$M = {M}$", color=GREY, ls=dashes)
         rates.plot(SIZES, _errors(p.M), label="this $M$", **method_style("Fourier", True))
         table = self.table()
-        rates.plot(table["N"], table["published"], label="published", **PUBLISHED)
+        rates.plot(
+            table["N"], table["computed"], "v", color=ORANGE, mfc="none", label="Table 4, ours"
+        )
+        rates.plot(table["N"], table["published"], label="in print", **PUBLISHED)
         self._error = experiments.spectral_errors(run)[0]
         rates.plot(p.N, self._error + FLOOR, **RING)
 
@@ -107,11 +111,7 @@ class RoughDataPanel(Panel):
     name, caption = "rough", "The observed rate against the theorem's, in the H¹ norm"
     shares = (1, 1.2)
     POWERS = (1, 1.5, 2.5, 3, 3.5, 5)
-    controls = {
-        "power": Choice(
-            "power <i>p</i> in |cos(<i>x</i>/2)|<sup><i>p</i></sup>", 1, POWERS, "slider"
-        )
-    }
+    controls = {"power": Choice("power <i>p</i> of |cos(<i>x</i>/2)|", 1, POWERS, "slider")}
 
     def draw(self, p: Any, *axes: Axes) -> None:
         data, rates = axes
@@ -124,7 +124,7 @@ class RoughDataPanel(Panel):
         )
         frame(
             rates,
-            y=("error in $H^1$", (1e-15, 1)),
+            y=("error in $H^1$", (1e-16, 10)),
             title=f"Error at t = 1; the theorem's slope is {0.5 - p.power:g}".replace("-", "−"),
             **curves.steps_axis("modes $N$", MODES),
         )

@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 import html
-import io
-from pathlib import Path
+from collections.abc import Set
+from types import SimpleNamespace
 from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.axes import Axes
-from PIL import Image
 
 from perilab.analysis import Comparison, compare, waves
-from perilab.files.atomic import replacing
 from perilab.files.display import typeset
 from perilab.files.profiles import MAX_BYTES, parse_profile
 from perilab.inputs.checks import one_of
 from perilab.inputs.memory import bytes_text
 from perilab.inputs.profile import Profile
 from perilab.integrators import Verlet
-from perilab.panels import bar_form, downloads
+from perilab.panels import bar_form
 from perilab.panels.controls import Choice, Slider, button, row
 from perilab.panels.running import RunningPanel
 from perilab.plots import bars, curves
 from perilab.plots.marks import line
 from perilab.plots.sheet import Sheet
-from perilab.plots.style import CLASSICAL, EXACT, GUIDE, SKY, frame, limits, run_colour
+from perilab.plots.style import BROWN, CLASSICAL, EXACT, GUIDE, broad, frame, limits, run_colour
 from perilab.solution import Solution
 from perilab.solver import estimate
 
 MOST_FRAMES = 400
 MOST_COMPARED = 2e7  # values of an overlaid solution
-PINNED: dict[str, Any] = {"color": SKY, "lw": 1.6, "zorder": 1.9}
+PINNED: dict[str, Any] = {"color": BROWN, "lw": 1.6, "zorder": 1.9}
 UPLOAD = {
     "upload_to": Choice("a file, for", "u0", {"u₀": "u0", "v₀": "v0", "b": "force"}, "menu"),
     "outside": Choice(
@@ -54,7 +52,7 @@ class Workbench(RunningPanel):
     name = "workbench"
     shares, height = (1,), 340
     controls = {
-        "preset": Choice("start from", "pulse", list(bar_form.PRESETS)),
+        "preset": Choice("", "pulse", list(bar_form.PRESETS)),
         **bar_form.FIELDS,
         **UPLOAD,
         **VIEW,
@@ -73,17 +71,15 @@ class Workbench(RunningPanel):
 
     def layout(self) -> list[widgets.Widget]:
         self.details = Sheet((1, 1, 1), height=360)
-        self.details_image, self.plan = self._image_of(self.details), widgets.HTML()
+        self.details_image, self.cost = self._image_of(self.details), widgets.HTML()
         self.upload = widgets.FileUpload(
             description="Upload",
             tooltip=f"Two columns, x and a value, in at most {bytes_text(MAX_BYTES)}",
         )
         self.upload.observe(self.callback(self._uploaded), "value")
         self.pin_button = button("Pin this run", self.callback(self.pin, fresh=False), "thumb-tack")
-        extras = {
-            "Start": [*(self.inputs[name] for name in UPLOAD), self.upload],
-            "Method": [self.inputs["preset"]],
-        }
+        extras = {"Start": [*(self.inputs[name] for name in UPLOAD), self.upload]}
+        presets = row(widgets.HTML("Preset").add_class("perilab-heading"), self.inputs["preset"])
         rows = [
             row(
                 widgets.HTML(title).add_class("perilab-heading"),
@@ -92,10 +88,19 @@ class Workbench(RunningPanel):
             ).add_class("perilab-form")
             for title, section in bar_form.SECTIONS.items()
         ]
-        self.plan.add_class("perilab-plan")
-        go = row(*self.run_controls(), self.plan).add_class("perilab-player")
+        self.cost.add_class("perilab-cost")
+        go = row(*self.run_controls(), self.cost).add_class("perilab-player")
         view = row(*(self.inputs[name] for name in VIEW), self.pin_button)
-        return [*rows, go, self.message, self.image, self.player(), view, self.details_image]
+        return [
+            presets.add_class("perilab-form"),
+            *rows,
+            go,
+            self.message,
+            self.image,
+            self.player(),
+            view,
+            self.details_image,
+        ]
 
     # Setting up.
 
@@ -103,21 +108,21 @@ class Workbench(RunningPanel):
         """The arguments of `solve`, after their cost has been put on the page."""
         for name, widget in self.inputs.items():
             widget.layout.display = "none" if name in bar_form.unused(self.values) else None
-        self.plan.value = ""
+        self.cost.value = ""
         problem = bar_form.problem(self.values, self.profiles)
         size, save_every = estimate(*problem), None
         if size.frames > MOST_FRAMES + 1:
             size = estimate(*problem, save_every := -(-size.steps // MOST_FRAMES))
-        self.plan.value = html.escape(typeset(str(size)))
+        self.cost.value = html.escape(typeset(str(size)))
         if isinstance(problem[2], Verlet) and size.dt > size.stable_dt * (1 + 1e-9):
-            self.plan.value += " <b>The step is above that limit.</b>"
+            self.cost.value += " <b>The step is above that limit.</b>"
         return *problem, save_every
 
     def set(self, **values: Any) -> None:
         """Move controls, and run again if the problem has changed."""
         super().set(**(self._preset(values["preset"]) if "preset" in values else {}) | values)
 
-    def changed(self, names: set[str]) -> None:
+    def changed(self, names: Set[str]) -> None:
         if names == {"preset"}:
             self._assign(self._preset(self.values["preset"]))
         for side, other in (("left", "right"), ("right", "left")):  # periodic ends come in pairs
@@ -129,7 +134,7 @@ class Workbench(RunningPanel):
             self.run()
         elif names & set(bar_form.FIELDS):
             self.problem()
-            self.plan.value += " Press Run to see it."
+            self.cost.value += " Press Run to see it."
         elif names & {"outside", "decimal"} and self._file:
             self.read_file(*self._file)
         elif names == {"probe"}:
@@ -184,6 +189,10 @@ class Workbench(RunningPanel):
             self.say("note", f"No {overlay} solution is drawn: {reason}")
             return None
 
+    def _run_style(self, overlaid: bool) -> dict[str, Any]:
+        colour = run_colour(self.current().parameters)
+        return broad(colour) if overlaid else {"color": colour, "lw": 2.2}
+
     def _overlay_style(self) -> dict[str, Any]:
         exact = self.values["overlay"] == "exact"
         label = "exact, infinite bar" if exact else "classical, infinite bar"
@@ -201,8 +210,7 @@ class Workbench(RunningPanel):
             run.x,
             bars.field(run, p.show)[i],
             "this run",
-            color=run_colour(run.parameters),
-            lw=2.4,
+            **self._run_style(overlaid),
         )
         if self.comparison is not None and overlaid:
             line(ax, run.x, self.comparison.reference[i], **self._overlay_style())
@@ -218,15 +226,18 @@ class Workbench(RunningPanel):
             )
 
     def _paint_details(self) -> None:
+        self._draw_details(*self.details.clear())
+        self.details_image.value = self.details.png()
+
+    def _draw_details(self, wave: Axes, probe: Axes, third: Axes) -> None:
         run, p = self.current(), self.values
-        wave, probe, third = self.details.clear()
         bars.wave_map(wave, run, p["show"])
         x = float(np.interp(p["probe"], (0, 1), run.x[[0, -1]]))
         wave.axvline(x, **GUIDE)
         # The limits of the whole bar stay as they are while the probe moves.
         y = "displacement $u$", limits(*(each.u for each in (run, self.pinned) if each))
         frame(probe, bars.during(run), y, typeset(f"The probe at x = {x:.4g}"))
-        line(probe, run.t, run.probe(x), "this run", color=run_colour(run.parameters), lw=2)
+        line(probe, run.t, run.probe(x), "this run", **self._run_style(self.comparison is not None))
         if self.comparison is not None:
             wanted = [np.interp(x, run.x, u) for u in self.comparison.reference]
             line(probe, run.t, np.array(wanted), **self._overlay_style() | {"label": p["overlay"]})
@@ -245,7 +256,6 @@ class Workbench(RunningPanel):
                 self.say(
                     "note", "Neither end is held, so there is no reaction; this is the energy."
                 )
-        self.details_image.value = self.details.png()
 
     def remark(self) -> str:
         run = self.current()
@@ -257,20 +267,8 @@ class Workbench(RunningPanel):
         )
         return f"{text}.{error}"
 
-    # Keeping.
-
-    def offers(self) -> downloads.Offers:
-        def lower(path: Path) -> None:
-            with replacing(path) as scratch:
-                self.details.finish().savefig(scratch, dpi=200)
-
-        more: downloads.Offers = {
-            f"Lower {kind}": (f"-lower.{kind.lower()}", lower) for kind in ("PNG", "SVG", "PDF")
-        }
-        offers = list(super().offers().items())
-        return dict([*offers[:3], *more.items(), *offers[3:]])
-
-    def _still(self) -> bytes:
-        both = np.vstack([self.sheet.pixels(), self.details.pixels()])
-        Image.fromarray(both).save(buffer := io.BytesIO(), "png")
-        return buffer.getvalue()
+    def _whole(self) -> Sheet:
+        sheet = Sheet((1, 1, 1), height=720, plan="aaa/bcd")
+        self.draw(SimpleNamespace(**self.values), sheet.axes[0])
+        self._draw_details(*sheet.axes[1:])
+        return sheet

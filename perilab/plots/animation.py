@@ -22,7 +22,7 @@ def write_gif(run: Solution, path: PathLike) -> None:
     span = limits(run.u) if run.y is None else plates.colour_range(run, kind)
     images = []
     for i in np.linspace(0, len(run.t) - 1, min(len(run.t), MOST_FRAMES)).round().astype(int):
-        (ax,), title = sheet.clear(), bars.at_time(run.t[i])
+        (ax,), title = sheet.clear(), bars.at_time(float(run.t[i]))
         if run.y is None:
             frame(ax, bars.along(run), ("displacement $u$", span), title)
             line(ax, run.x, run.u[i], color=run_colour(run.parameters), lw=2)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from perilab.files.display import typeset
 from perilab.inputs.checks import Array
 from perilab.plots.marks import MAP_CELLS, colour_map, line, pooled
-from perilab.plots.style import BLUE, EXACT, GREY, INK, ORANGE, PURPLE, SKY, Limits, frame, limits
+from perilab.plots.style import BROWN, EXACT, GREY, INK, SKY, VIOLET, Limits, frame, limits
 from perilab.solution import Solution
 
 FIELDS = {
@@ -17,7 +17,6 @@ FIELDS = {
     "strain": ("strain", r"strain $\partial u / \partial x$"),
     "damage": ("damage", "damage"),
 }
-KINETIC, ELASTIC = SKY, ORANGE
 
 
 def field(run: Solution, name: str) -> Array:
@@ -95,10 +94,10 @@ def energies(
         supplied = held[0] + energy.work - energy.work[0]
     time = during(run) if end is None else ("time $t$", (float(run.t[0]), end))
     frame(ax, time, ("energy", limits(held, supplied, energy.elastic)), "Energy", units=unit)
-    line(ax, run.t, energy.kinetic, "kinetic", color=KINETIC, lw=1.8)
-    line(ax, run.t, energy.elastic, "elastic", color=ELASTIC, lw=1.8)
+    line(ax, run.t, energy.kinetic, "kinetic", color=SKY, lw=1.8)
+    line(ax, run.t, energy.elastic, "elastic", color=BROWN, lw=1.8)
     if run.critical_stretch:
-        line(ax, run.t, energy.fracture, "fracture", color=PURPLE, lw=1.8)
+        line(ax, run.t, energy.fracture, "fracture", color=VIOLET, lw=1.8)
     line(ax, run.t, held, "sum", **EXACT)
     if np.ptp(energy.work):
         label = "start + work" if held[0] > 0.01 * held.max() else "work done"
@@ -110,4 +109,4 @@ def reactions(ax: Axes, run: Solution) -> None:
         raise ValueError("kind = 'reaction': this run has no clamped or moved end of a bar.")
     frame(ax, during(run), ("force per area", limits(run.reaction)), "Reaction of the supports")
     line(ax, run.t, run.reaction[:, 0], "left end", color=INK, lw=1.6)
-    line(ax, run.t, run.reaction[:, 1], "right end", color=BLUE, lw=1.6, ls="--")
+    line(ax, run.t, run.reaction[:, 1], "right end", color=SKY, lw=1.6, ls="--")

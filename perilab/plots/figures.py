@@ -12,7 +12,7 @@ from perilab.materials import Material
 from perilab.plots import bars, curves, plates
 from perilab.plots.marks import line
 from perilab.plots.sheet import Picture, Sheet
-from perilab.plots.style import BLUE, frame, limits, run_colour
+from perilab.plots.style import BLUE, BROWN, frame, limits, run_colour
 from perilab.solution import Solution
 from perilab.space import Space
 
@@ -59,7 +59,7 @@ def probe(run: Solution, x: float, y: float | None = None) -> Picture:
         line(sheet.axes[0], run.t, values, color=run_colour(run.parameters), lw=2)
     else:
         line(sheet.axes[0], run.t, values[:, 0], "$u_x$", color=BLUE, lw=2)
-        line(sheet.axes[0], run.t, values[:, 1], "$u_y$", color=bars.ELASTIC, lw=2, ls="--")
+        line(sheet.axes[0], run.t, values[:, 1], "$u_y$", color=BROWN, lw=2, ls="--")
     return sheet.finish()
 
 

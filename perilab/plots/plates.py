@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from perilab.analysis import Crack
 from perilab.inputs.checks import Array
 from perilab.plots.marks import colour_map
-from perilab.plots.style import CLASSICAL, RED, Limits, frame, limits
+from perilab.plots.style import BLUE, CLASSICAL, Limits, frame, limits
 from perilab.solution import Solution
 
 _DAMAGE = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#f2b35e", "#b3340c", "#1a0b08"])
@@ -58,5 +58,5 @@ def tip_speed(
     t, speed = (np.zeros(0), np.zeros(0)) if crack is None else (crack.t, crack.speed)
     span = 0.0, 1.12 * float(speed.max(initial=rayleigh))
     frame(ax, ("time $t$", (0.0, end)), ("speed", span), "Crack tip", units=units)
-    ax.plot(t, speed, color=RED, lw=2, label="tip")
+    ax.plot(t, speed, color=BLUE, lw=2, label="tip")
     ax.axhline(rayleigh, label="Rayleigh wave", **CLASSICAL)

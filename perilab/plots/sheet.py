@@ -20,7 +20,7 @@ from perilab.inputs.checks import Array
 from perilab.plots.style import FAINT, GREY, INK, scaled
 
 DPI = 100
-LEFT, RIGHT, GAP, TOP, BOTTOM = 68, 18, 76, 32, 104  # pixels; the key lies in the bottom margin
+LEFT, RIGHT, GAP, TOP, BOTTOM = 78, 20, 86, 32, 108  # pixels; the key lies in the bottom margin
 KEPT_BACKGROUNDS = 12
 
 
@@ -48,20 +48,26 @@ class Sheet:
     one of them changes. Lines, images and titles are drawn on top of a copy of it.
     """
 
-    def __init__(self, shares: Sequence[float], width: int = 1180, height: int = 400) -> None:
+    def __init__(
+        self, shares: Sequence[float], width: int = 1180, height: int = 400, plan: str = ""
+    ) -> None:
+        """Columns as wide as their `shares`. A `plan` such as "ab/ac" joins cells of equal rows."""
         self.figure = Picture(figsize=(width / DPI, height / DPI), dpi=DPI, facecolor="white")
         self.canvas, self.width, self.height = FigureCanvasAgg(self.figure), width, height
         widths = np.array(shares) / sum(shares) * (width - LEFT - RIGHT - GAP * (len(shares) - 1))
-        lefts = LEFT + np.cumsum(widths + GAP) - widths - GAP
-        self._slots = list(zip(lefts, widths, strict=True))
-        self.axes = [
-            self._axes(left, BOTTOM, size, height - BOTTOM - TOP) for left, size in self._slots
-        ]
+        rights = LEFT + np.cumsum(widths + GAP) - GAP
+        cells = np.array([list(row) for row in plan.split("/")] if plan else [range(len(shares))])
+        tall, self._slots = height / len(cells), []
+        for rows, columns in (np.nonzero(cells == name) for name in np.unique(cells)):
+            left, bottom = (rights - widths)[columns[0]], height - tall * (rows[-1] + 1) + BOTTOM
+            top = height - tall * rows[0] - TOP
+            self._slots.append((left, bottom, rights[columns[-1]] - left, top - bottom))
+        self.axes = [self._axes(*slot) for slot in self._slots]
         for ax in self.axes:
             ax.spines[["top", "right"]].set_visible(False)
             ax.spines[:].set_color(GREY)
             ax.grid(color=FAINT, lw=0.8)
-            ax.set(axisbelow=True, autoscale_on=False, anchor="S")
+            ax.set(axisbelow=True, autoscale_on=False, anchor="C")
             ax.set_title("", fontsize=11, color=INK, y=1, pad=9, parse_math=False)
             for axis in (ax.xaxis, ax.yaxis):
                 axis.label.set(fontsize=10.5, color=INK)
@@ -90,10 +96,11 @@ class Sheet:
         for key in self._keys:
             key.remove()
         self._keys = []
-        for ax, (left, width) in zip(self.axes, self._slots, strict=True):
+        for ax, (left, _, width, _) in zip(self.axes, self._slots, strict=True):
             handles, labels = ax.get_legend_handles_labels()
+            bottom = ax.get_position().y0 * self.height
             if ax.images:
-                self._keys.append(self._colour_bar(ax.images[0], left + width / 2, width))
+                self._keys.append(self._colour_bar(ax.images[0], left + width / 2, bottom, width))
             elif labels:
                 entry = 46 + 6.6 * max(
                     len(label.replace("$", "").replace("\\", "")) for label in labels
@@ -104,16 +111,19 @@ class Sheet:
                         handles,
                         labels,
                         loc="upper center",
-                        bbox_to_anchor=((left + width / 2 - 8) / self.width, 61 / self.height),
+                        bbox_to_anchor=(
+                            (left + width / 2 - 8) / self.width,
+                            (bottom - 43) / self.height,
+                        ),
                         ncols=-(-len(labels) // rows),
                         **_LEGEND,
                     )
                 )
         return self.figure
 
-    def _colour_bar(self, image: Any, centre: float, room: float) -> Axes:
+    def _colour_bar(self, image: Any, centre: float, bottom: float, room: float) -> Axes:
         width = min(0.85 * room, 320)
-        ax = self._axes(centre - width / 2, 43, width, 9)
+        ax = self._axes(centre - width / 2, bottom - 61, width, 9)
         label, formatter = scaled(image.get_label(), image.get_clim())
         colours = ScalarMappable(Normalize(*image.get_clim()), image.get_cmap())
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10])

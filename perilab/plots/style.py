@@ -15,12 +15,15 @@ from perilab.files.display import power_of_ten
 BLUE, GREEN, RED, PURPLE, ORANGE, SKY = (
     "#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9",
 )  # fmt: skip
+# For what is not a method.
+BROWN, VIOLET = "#8c510a", "#5e3c99"
 INK, GREY, FAINT = "#1f2933", "#7b8794", "#e4e7eb"
 COLOURS = {"MSV": BLUE, "MT": GREEN, "MMI": RED, "GT": PURPLE, "Fourier": ORANGE}
 MARKERS = {"MSV": "o", "MT": "s", "MMI": "^", "GT": "D", "Fourier": "v"}
 SCHEME_METHODS = {"Verlet": "MSV", "implicit midpoint": "MMI", "trigonometric": "MT"}
 
 EXACT: dict[str, Any] = {"color": INK, "lw": 1.1, "zorder": 3}
+BEHIND: dict[str, Any] = {**EXACT, "zorder": 1.5}
 CLASSICAL: dict[str, Any] = {"color": GREY, "lw": 1.6, "ls": "--"}
 GUIDE: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}
 RING: dict[str, Any] = {"marker": "o", "ms": 13, "mfc": "none", "mec": INK, "ls": "", "zorder": 4}
@@ -30,10 +33,16 @@ PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 Limits = tuple[float, float]
 
 
-def method_style(name: str, markers: bool = False) -> dict[str, Any]:
+def method_style(name: str, markers: bool = False, **more: Any) -> dict[str, Any]:
     """How a method, or the scheme in it, is drawn everywhere."""
     name = SCHEME_METHODS.get(name, name)
-    return {"color": COLOURS[name], "lw": 2, "marker": MARKERS[name] if markers else "", "ms": 5.5}
+    marker = MARKERS[name] if markers else ""
+    return {"color": COLOURS[name], "lw": 2, "marker": marker, "ms": 5.5, **more}
+
+
+def broad(colour: str) -> dict[str, Any]:
+    """A line that stays visible when an exact solution is drawn on top of it."""
+    return {"color": colour, "lw": 4.5, "alpha": 0.55}
 
 
 def run_colour(parameters: dict[str, Any]) -> str:

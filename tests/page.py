@@ -1,0 +1,71 @@
+"""Driving the dashboard in a browser, as a user does."""
+
+from perilab.panels import page as topics
+
+PARTS = {
+    "The paper": topics.PAPER,
+    "The methods": topics.METHODS,
+    "Your own bar": [topics.WORKBENCH],
+    "Fracture": [topics.FRACTURE],
+}
+TOPICS = {topic.tab: (part, topic) for part, members in PARTS.items() for topic in members}
+
+# Pictures arrive as blobs, so a new address is a new picture; the digest says it is another one.
+DIGEST = """async image => {
+    const bytes = await (await fetch(image.src)).arrayBuffer();
+    return new Uint8Array(await crypto.subtle.digest('SHA-1', bytes)).join();
+}"""
+
+
+class Tab:
+    """Opens a tab, and waits for its picture."""
+
+    def __init__(self, page, name):
+        part, topic = TOPICS[name]
+        self.page, self.root = page, page.locator(f".panel-{topic.panel.name}")
+        page.locator(".perilab-parts > .lm-TabBar .lm-TabBar-tab", has_text=part).click()
+        if part != name:
+            page.locator(".perilab-topics > .lm-TabBar .lm-TabBar-tab", has_text=name).click()
+        self.image = self.root.locator(".perilab-picture").first
+        self.root.locator(".perilab-lesson").wait_for()
+        page.wait_for_function("image => image.naturalWidth > 0", arg=self.image.element_handle())
+        self.settle()
+
+    def settle(self):
+        self.root.locator(".perilab-busy").wait_for(state="detached")
+        self.root.locator("button:enabled", has_text="Stop").wait_for(state="detached")
+
+    def picture(self):
+        return self.image.evaluate(DIGEST)
+
+    def changed_by(self, action):
+        """Do `action`, wait for a new picture, and say whether it differs from the old one."""
+        before, address = self.picture(), self.image.get_attribute("src")
+        action()
+        self.page.wait_for_function(
+            "([image, old]) => image.src != old && image.complete",
+            arg=[self.image.element_handle(), address],
+        )
+        self.settle()
+        return self.picture() != before
+
+    def nudge(self, slider):
+        """Move a slider's handle by one step, inwards."""
+        handle = slider.locator(".noUi-handle")
+        at_end = float(handle.get_attribute("aria-valuenow")) >= float(
+            handle.get_attribute("aria-valuemax")
+        )
+        handle.press("ArrowLeft" if at_end else "ArrowRight")
+
+    def type(self, name, text):
+        field = self.root.locator(f".control-{name} input")
+        field.fill(text)
+        field.press("Enter")
+
+    def press(self, label):
+        self.root.locator("button", has_text=label).first.click()
+
+    def download(self, label):
+        with self.page.expect_download() as arrival:
+            self.root.get_by_role("button", name=label, exact=True).click()
+        return arrival.value.path()

@@ -1,0 +1,86 @@
+"""The dashboard in a real browser."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import perilab as pl
+from tests.browser import chromium_page, dashboard_server, wait_for
+from tests.page import TOPICS, Tab
+
+OVERFLOWING = """root => [...root.querySelectorAll('*')].filter(node => {
+    const box = node.getBoundingClientRect();
+    return box.width > 0 && (box.right > innerWidth || box.left < 0);
+}).map(node => node.className)"""
+
+
+@pytest.fixture(scope="module")
+def page():
+    with chromium_page() as page, dashboard_server() as url:
+        page.goto(url)
+        yield page
+        assert page.outside_requests == []
+        assert page.errors == []
+
+
+@pytest.mark.parametrize("name", TOPICS)
+def test_each_tab_opens_fits_and_follows_a_control(page, name):
+    tab = Tab(page, name)
+    assert tab.changed_by(lambda: tab.nudge(tab.root.locator(".widget-hslider").first))
+    assert tab.root.locator(".perilab-error").count() == 0
+    assert tab.root.evaluate(OVERFLOWING) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1280
+    intro = page.locator(".perilab-intro:visible")
+    wait_for(lambda: "$" not in "".join(intro.all_inner_texts()), "the equations to be typeset")
+
+
+def test_the_workbench_from_a_formula_to_a_script(page, tmp_path):
+    tab = Tab(page, "Your own bar")
+    error = tab.root.locator(".perilab-error")
+    tab.type("u0", "np.exp(−(x-2).^2)")
+    assert tab.changed_by(lambda: tab.press("Run"))
+
+    tab.type("u0", "exq(-x^2)")
+    assert "unknown name 'exq'" in error.inner_text()
+
+    def upload(name, data):
+        (tmp_path / name).write_bytes(data)
+        with page.expect_file_chooser() as chooser:
+            tab.press("Upload")
+        chooser.value.set_files(tmp_path / name)
+
+    upload("large.csv", b"0,0\n" * 3_000_000)
+    error.filter(has_text="large.csv").wait_for()
+    upload("hat <i>.csv", "x;u\n-1;0\n0;0,5\n1;0\n".encode("utf-16"))
+    tab.root.locator(".perilab-note", has_text="hat <i>.csv: 3 points").wait_for()
+    assert tab.changed_by(lambda: tab.press("Run"))
+    assert error.count() == 0
+
+    handle = tab.root.locator(".control-frame .noUi-handle")
+    tab.press("Play")
+    wait_for(lambda: 10 < float(handle.get_attribute("aria-valuenow")) < 190, "the film to run")
+    tab.press("Pause")
+    tab.root.locator("button", has_text="Play").wait_for()
+
+    saved = pl.load(shutil.copy(tab.download("NetCDF"), tmp_path / "run.nc"))
+    names = {}
+    exec(tab.download("Python").read_text(encoding="utf-8"), names)
+    np.testing.assert_array_equal(names["run"].u, saved.u)
+    np.testing.assert_allclose(saved.u[0], 0.5 * np.maximum(0, 1 - abs(saved.x)), atol=1e-15)
+
+
+def test_a_crack_grows_on_screen_until_it_is_stopped(page):
+    tab = Tab(page, "Fracture")
+    frames = tab.root.locator(".control-frame .noUi-handle")
+    tab.root.locator(".control-resolution .noUi-handle").press("End")
+    seen = set()
+
+    def growing():
+        seen.add(float(frames.get_attribute("aria-valuemax")))
+        return sum(count < 40 for count in seen) >= 2
+
+    wait_for(growing, "two pictures of an unfinished run")
+    tab.press("Stop")
+    tab.root.locator(".perilab-remark", has_text="The run was stopped").wait_for()
+    assert tab.changed_by(lambda: tab.nudge(tab.root.locator(".control-frame")))

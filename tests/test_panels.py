@@ -1,0 +1,290 @@
+"""Every control is moved the way a page moves it: through the widget, and so its callback."""
+
+import asyncio
+import base64
+import io
+import re
+import zipfile
+from datetime import datetime
+
+import ipywidgets as widgets
+import numpy as np
+import pandas as pd
+import pytest
+
+import perilab as pl
+from perilab import panels
+from perilab.panels import page
+from perilab.panels.downloads import link
+
+LESSONS = [topic.panel for topic in page.PAPER + page.METHODS]
+
+
+def other_values(widget):
+    if isinstance(widget, widgets.Checkbox):
+        return [not widget.value]
+    if isinstance(widget, widgets.FloatSlider):
+        values = [widget.min, widget.max]
+    else:
+        values = [value for _, value in getattr(widget, "options", [])]
+        values = [values[0], values[-1]] if isinstance(widget, widgets.SelectionSlider) else values
+    return [value for value in values if value != widget.value]
+
+
+@pytest.mark.parametrize("kind", LESSONS)
+def test_every_control_changes_the_picture(kind):
+    panel = kind()
+    for name, widget in panel.inputs.items():
+        start = widget.value
+        for value in other_values(widget):
+            before = bytes(panel.image.value)
+            widget.value = value
+            panel.check()
+            assert bytes(panel.image.value) != before, (name, value)
+            figure = panel.sheet.finish()
+        widget.value = start
+    drawn = figure.get_tightbbox()
+    assert figure.bbox_inches.padded(0.01).contains(*drawn.p0)
+    assert figure.bbox_inches.padded(0.01).contains(*drawn.p1)
+
+
+def test_an_error_in_a_callback_is_shown_and_raised_and_the_panel_recovers(monkeypatch):
+    panel = panels.AmplificationPanel()
+    with monkeypatch.context() as patch:
+        patch.setattr(panel, "draw", lambda *_: {}["<b>missing</b>"])
+        panel.inputs["z"].value = 1.5
+    assert "KeyError" in panel.message.value and "&lt;b&gt;missing" in panel.message.value
+    assert "perilab-busy" not in panel.status._dom_classes
+    with pytest.raises(KeyError):
+        panel.check()
+    panel.inputs["z"].value = 2.5
+    assert (panel.failure, panel.message.value) == (None, "")
+    assert panel.table()["growth in a step"][0] == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    ("values", "named"),
+    [
+        ({"lenght": 0.4}, "lenght"),
+        ({"length": 7}, "length must lie from 0.1 to 1, got 7"),
+        ({"length": "0.4"}, "length"),
+        ({"method": "RK4"}, "method.*RK4"),
+    ],
+)
+def test_wrong_parameters_are_refused_not_clamped(values, named):
+    with pytest.raises(ValueError, match=named):
+        panels.ClassicalLimitPanel(**values)
+
+
+def test_a_panel_leaves_a_picture_and_its_table_where_widgets_do_not_run():
+    bundle = panels.ConvergencePanel()._repr_mimebundle_()
+    assert bundle["image/png"].startswith(b"\x89PNG")
+    assert "does not match" in bundle["text/html"]
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+
+
+def test_your_own_kernel_and_law_are_used_and_their_faults_shown():
+    kernels = panels.DispersionPanel(kernel="your own", formula="6")
+    assert kernels.table()["modulus of the continuum"][0] == pytest.approx(2)
+    kernels.inputs["formula"].value = "1 + xi"
+    assert "not even" in kernels.message.value
+    laws = panels.NonlinearPanel(law="your own", formula="eta")
+    assert float(re.search(r"is (\S+) from", laws.remark())[1]) < 1e-14
+
+
+def test_the_dashboard_computes_a_tab_when_it_is_first_opened():
+    board = panels.dashboard()
+    assert list(board.panels) == ["Convergence"]
+    board.tabs.selected_index = 1
+    board.tabs.children[1].selected_index = 3
+    first = board.panels["Time schemes"]
+    board.tabs.selected_index = 0
+    board.tabs.selected_index = 1
+    assert list(board.panels) == ["Convergence", "Loads", "Time schemes"]
+    assert board.panels["Time schemes"] is first
+
+
+def rerun(panel):
+    names = {}
+    exec(panel.download("Python").decode(), names)
+    return names["run"]
+
+
+@pytest.mark.parametrize("preset", ["pulse", "jump", "driven bar", "steel bar"])
+def test_each_preset_runs_shows_every_view_and_writes_its_own_script(preset):
+    bench = panels.Workbench("pulse")
+    bench.inputs["preset"].value = preset
+    bench.check()
+    assert bench.message.value == ""
+    assert bench.solution.complete and np.abs(bench.solution.u).max() > 0
+    np.testing.assert_array_equal(rerun(bench).u, bench.solution.u)
+    for name in ("show", "overlay", "probe", "detail"):
+        for value in other_values(bench.inputs[name]):
+            bench.inputs[name].value = value
+            bench.check()
+
+
+def test_every_material_scheme_and_end_of_the_form_runs():
+    bench = panels.Workbench(u0="0.05 * exp(-x^2)", t_end=0.5, h=0.25, overlay="none")
+    for name in ("material", "scheme", "left", "right", "space"):
+        if name == "space":
+            bench.inputs["left"].value = "periodic"
+        for value in other_values(bench.inputs[name]):
+            bench.inputs[name].value = value
+            bench.run_button.click()
+            bench.check()
+            assert value.lower() in bench.solution.to_python().lower()
+
+
+def test_the_cost_is_shown_before_the_run_and_a_mistake_loses_nothing():
+    bench = panels.Workbench()
+    run = bench.solution
+    bench.inputs["h"].value = "0.1 / 2"
+    assert re.search("800 nodes, 200 steps.*stable step is 1.* MB", bench.cost.value)
+    bench.inputs["u0"].value = "exq(<img src=x>)"
+    bench.run_button.click()
+    assert "perilab-error" in bench.message.value and "<img" not in bench.message.value
+    assert bench.solution is run
+
+
+def test_an_unstable_run_warns_fails_and_keeps_its_frames():
+    bench = panels.Workbench()
+    for name, text in {"E": "100", "dt": "0.2", "t_end": "60"}.items():
+        bench.inputs[name].value = text
+    assert "above that limit" in bench.cost.value
+    bench.run_button.click()
+    assert "stability limit 0.1," in bench.message.value
+    assert isinstance(bench.failure, pl.SimulationError)
+    assert not bench.solution.complete and len(bench.solution.t) > 100
+
+
+def test_the_overlay_says_when_it_stops_holding():
+    assert "no longer holds" in panels.Workbench(t_end=25).message.value
+
+
+def upload(bench, name, data):
+    bench.upload.value = [
+        {
+            "name": name,
+            "type": "",
+            "size": len(data),
+            "content": memoryview(data),
+            "last_modified": datetime.now(),
+        }
+    ]
+
+
+def test_an_uploaded_profile_is_used_and_its_name_stays_text():
+    bench, name = panels.Workbench(overlay="none"), "<b>'); $x$ #.csv"
+    upload(bench, name, "x;u\r\n1;0\r\n0;0,5\r\n-1;0\r\n".encode("utf-16"))
+    assert "3 points" in bench.message.value and "<b>" not in bench.message.value
+    bench.run_button.click()
+    bench.check()
+    x = bench.solution.x
+    np.testing.assert_allclose(bench.solution.u[0], 0.5 * np.maximum(0, 1 - abs(x)), atol=1e-15)
+    assert rerun(bench).body.u0.name == name
+
+
+def test_a_bad_or_oversized_upload_is_refused_visibly():
+    bench = panels.Workbench()
+    upload(bench, "big.csv", b"1,2\n" * 1_500_000)
+    assert "perilab-error" in bench.message.value and "big.csv" in bench.message.value
+    upload(bench, "bad.csv", b"0,1\n1,oops\n2,3\n")
+    assert "line 2" in bench.message.value
+    assert bench.values["u0"] == "exp(-x^2)"
+
+
+def test_a_pinned_run_stays_beside_the_next():
+    bench = panels.Workbench(overlay="none")
+    first = bench.solution
+    bench.pin_button.click()
+    bench.set(length=0.5)
+    lines = {line.get_label(): line.get_ydata() for line in bench.sheet.axes[0].lines}
+    np.testing.assert_array_equal(lines["pinned run"], first.u[-1])
+    np.testing.assert_array_equal(lines["this run"], bench.solution.u[-1])
+    assert bench.solution.body.material.length == 0.5
+
+
+def test_every_download_of_the_workbench_is_what_it_says(tmp_path):
+    bench = panels.Workbench(t_end=1)
+    starts = {
+        "PNG": b"\x89PNG",
+        "SVG": b"<?xml",
+        "PDF": b"%PDF",
+        "GIF": b"GIF8",
+        "Table LaTeX": b"\\begin{tabular}",
+    }
+    for label, start in starts.items():
+        assert bench.download(label).startswith(start)
+    data = np.genfromtxt(io.BytesIO(bench.download("Data CSV")), delimiter=",", names=True)
+    np.testing.assert_array_equal(data["u"], bench.solution.u.ravel())
+    table = pd.read_csv(io.BytesIO(bench.download("Table CSV")))
+    np.testing.assert_allclose(table["total"], bench.solution.energy.total)
+    bench.buttons["NetCDF"].click()
+    (tmp_path / "run.nc").write_bytes(
+        base64.b64decode(re.search('base64,([^"]*)', bench.link.value)[1])
+    )
+    np.testing.assert_array_equal(pl.load(tmp_path / "run.nc").v, bench.solution.v)
+
+
+def test_a_download_too_large_for_a_page_is_refused():
+    with pytest.raises(ValueError, match="limit here is 100 MB"):
+        link("run.nc", bytes(101_000_000))
+
+
+def test_the_fracture_lab_follows_its_controls():
+    lab = panels.FractureLab(resolution=0.4)
+    for name, value, holds in [
+        ("toughness", 2, lambda plate: plate.fracture_energy == 7.6),
+        ("notch", 30, lambda plate: plate.notches[0][1] == (0.03, 0.02)),
+        ("load", 0.1, lambda plate: plate.conditions[0].value[1] == pytest.approx(2e5)),
+        ("example", "steel", lambda plate: plate.plane == "strain"),
+        ("resolution", 0.6, lambda plate: plate.material.horizon == pytest.approx(5e-3)),
+    ]:
+        lab.inputs[name].value = value
+        lab.check()
+        assert holds(lab.solution.body)
+    assert re.search(r"Nothing broke; the largest stretch was \d+% of critical", lab.remark())
+    pictures = {bytes(lab.image.value)}
+    for value in other_values(lab.inputs["show"]):
+        lab.inputs["show"].value = value
+        pictures.add(bytes(lab.image.value))
+    lab.frame.value = 3
+    assert len(pictures | {bytes(lab.image.value)}) == 5
+    np.testing.assert_array_equal(rerun(lab).damage, lab.solution.damage)
+    names = zipfile.ZipFile(io.BytesIO(lab.download("ParaView"))).namelist()
+    assert "plate.pvd" in names and sum(name.endswith(".vtu") for name in names) == len(
+        lab.solution.t
+    )
+    assert {"tip_speed", "fracture"} <= set(lab.table())
+
+
+def test_on_a_page_a_run_grows_on_screen_stops_and_plays(monkeypatch):
+    async def until(condition):
+        async with asyncio.timeout(120):
+            while not condition():
+                await asyncio.sleep(0)
+
+    async def session():
+        lab = panels.FractureLab(resolution=0.4)
+        lab.preview, first = 0, lab.solution
+        lab.inputs["resolution"].value = 1
+        assert lab.solution is first  # the callback has returned; the run comes later
+        await until(lambda: lab.solution is not first and len(lab.solution.t) > 2)
+        lab.stop_button.click()
+        await until(lambda: lab.stop_button.disabled)
+        assert not lab.solution.complete and "stopped" in lab.report.value
+        lab.play_button.click()
+        await until(lambda: lab.frame.value == 1)
+        lab.play_button.click()
+        await asyncio.sleep(0.2)
+        assert (lab.frame.value, lab.play_button.description) == (1, "Play")
+        lab.check()
+
+        monkeypatch.setattr(lab, "draw", lambda *_: 1 / 0)
+        lab.play_button.click()
+        await until(lambda: lab.failure is not None)
+        assert "ZeroDivisionError" in lab.message.value
+        assert lab.play_button.description == "Play"
+
+    asyncio.run(session())

@@ -1,0 +1,125 @@
+import io
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+import perilab as pl
+from perilab import plots
+from perilab.plots import marks, style
+from perilab.plots.sheet import Sheet
+
+
+@pytest.fixture(scope="module")
+def bar_run():
+    bar = pl.Bar(pl.Gaussian(1, 1), (-10, 10), u0="exp(-x^2)", ends=("clamped", "free"))
+    return pl.solve(bar, pl.Midpoint(0.1), pl.Verlet(), 3)
+
+
+@pytest.fixture(scope="module")
+def plate_run():
+    return pl.solve(
+        pl.examples.crack_branching(horizon=3e-3), pl.Midpoint(1e-3), pl.Verlet(), 2e-5, 20
+    )
+
+
+def test_a_bar_shows_its_last_frame_and_its_history(bar_run):
+    wave, history = bar_run.plot().axes[:2]
+    np.testing.assert_array_equal(wave.lines[-1].get_xydata(), np.c_[bar_run.x, bar_run.u[-1]])
+    np.testing.assert_array_equal(history.images[0].get_array(), bar_run.u)
+    assert wave.lines[-1].get_color() == plots.COLOURS["MSV"]
+
+
+def test_a_plate_shows_its_damage_the_right_way_up(plate_run):
+    (image,) = plate_run.plot().axes[0].images
+    np.testing.assert_array_equal(image.get_array(), np.clip(plate_run.damage[-1].T, 0, 0.8))
+    assert (image.origin, tuple(image.get_extent())) == ("lower", (0, 0.1, 0, 0.04))
+
+
+def test_every_figure_is_labelled_and_nothing_is_cut_off(bar_run, plate_run):
+    study = pl.convergence(bar_run.body, pl.Midpoint(0.4), pl.Verlet(0.4), 1, levels=2)
+    figures = [
+        *(
+            bar_run.plot(kind)
+            for kind in ("displacement", "velocity", "strain", "energy", "reaction")
+        ),
+        *(
+            plate_run.plot(kind, t=1e-5)
+            for kind in ("damage", "velocity", "energy_density", "energy")
+        ),
+        plots.probe(bar_run, 1.0),
+        plots.probe(plate_run, 0.05, 0.01),
+        plots.dispersion(pl.Constant(1, 1), space=pl.Gauss(0.3)),
+        plots.dispersion(pl.Gaussian(200e9, 1e-3), rho=7850),
+        study.plot(),
+    ]
+    for figure in figures:
+        assert figure.axes[0].get_xlabel() and figure.axes[0].get_ylabel()
+        drawn = figure.get_tightbbox()
+        assert figure.bbox_inches.padded(0.01).contains(*drawn.p0)
+        assert figure.bbox_inches.padded(0.01).contains(*drawn.p1)
+
+
+def test_a_figure_shows_itself_in_a_notebook(bar_run):
+    data, size = bar_run.plot()._repr_png_()
+    assert Image.open(io.BytesIO(data)).width == 1.5 * size["width"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [({"kind": "stress"}, "kind"), ({"t": 9}, "t = 9"), ({"kind": "damage"}, "break")],
+)
+def test_a_wrong_request_is_named(bar_run, arguments, named):
+    with pytest.raises(ValueError, match=named):
+        bar_run.plot(**arguments)
+
+
+def test_a_run_that_blew_up_or_never_moved_can_be_plotted():
+    bar = pl.Bar(pl.Gaussian(100, 1), (-5, 5), u0="exp(-x^2)")
+    with pytest.warns(pl.PerilabWarning), pytest.raises(pl.SimulationError) as failure:
+        pl.solve(bar, pl.Midpoint(0.1), pl.Verlet(0.2), 100)
+    still = pl.solve(pl.Bar(pl.Gaussian(1, 1), (0, 1)), pl.Midpoint(1), pl.Verlet(), 1)
+    first = next(pl.stream(bar, pl.Midpoint(0.1), pl.Verlet(), 1))
+    for run in (failure.value.solution, still, first):
+        for kind in ("displacement", "energy"):
+            assert run.plot(kind)._repr_png_()[0].startswith(b"\x89PNG")
+
+
+@given(st.integers(0, 999_999), st.sampled_from([-1.0, 1.0]))
+def test_one_node_in_a_million_stays_visible(where, height):
+    x, y = np.linspace(0, 1, 1_000_000), np.zeros(1_000_000)
+    y[where] = height
+    few_x, few_y = marks.envelope(x, y)
+    assert len(few_x) < 2500
+    assert few_x[few_y == height].tolist() == [x[where]]
+    (row,) = marks.pooled(y[None])
+    assert row.sum() == height
+    assert abs(np.flatnonzero(row)[0] - where / 1e6 * len(row)) <= 1
+
+
+@given(st.lists(st.floats(-1e200, 1e200), min_size=1), st.booleans())
+def test_limits_hold_the_data(values, symmetric):
+    low, high = style.limits(np.array(values), symmetric=symmetric)
+    assert low < high
+    assert low - 1e-6 * (high - low) <= min(values) and max(values) <= high + 1e-6 * (high - low)
+
+
+def test_a_redraw_on_a_kept_background_equals_a_fresh_one():
+    def draw(sheet, top, label, slope):
+        (ax,) = sheet.clear()
+        style.frame(ax, ("x", (0, 1)), ("y", (0, top)), f"slope {slope}")
+        ax.plot([0, 1], [0, slope], label=label, color="red")
+        return sheet.pixels().copy()
+
+    used = Sheet([1], 400, 300)
+    for state in [(1, "a", 1), (2, "a", 1), (1, "a", 0.5), (1, "b", 0.5), (2, "a", 2)]:
+        np.testing.assert_array_equal(draw(used, *state), draw(Sheet([1], 400, 300), *state))
+
+
+def test_a_gif_has_a_picture_for_each_frame(bar_run, plate_run, tmp_path):
+    for run in (bar_run, plate_run):
+        run.to_gif(tmp_path / "run.gif")
+        with Image.open(tmp_path / "run.gif") as film:
+            assert film.n_frames == len(run.t)
