@@ -48,6 +48,11 @@ class Field:
             signature = None if isinstance(function, np.ufunc) else inspect.signature(function)
         except (TypeError, ValueError):
             return count
+        if signature and len(counts) == 2:
+            # An optional last argument is not the time unless it says so: `lambda x, k=k: ...`.
+            for last in list(signature.parameters.values())[count - 1 : count]:
+                if last.default is not last.empty and last.name not in ("t", "time"):
+                    counts.reverse()
         for count in counts:
             try:
                 if signature.bind(*range(count)) if signature else function.nin == count:  # type: ignore[attr-defined]
@@ -62,6 +67,16 @@ class Field:
             return self._value
         return self._value(*arguments[: self._count])
 
+    def _at_point(self, *arguments: float) -> Any:
+        """A law of xi is probed on every scale, where `math` raises and numpy would give NaN."""
+        try:
+            return self.raw(*arguments)
+        except (ArithmeticError, ValueError) as error:
+            outside = str(error).startswith(("math domain", "expected a"))
+            if self.variables[0] == "xi" and (outside or isinstance(error, ArithmeticError)):
+                return np.nan
+            raise
+
     def unchecked(self, *arguments: Any) -> Array:
         """The values in the arguments' shape, finite or not."""
         arguments = tuple(map(_read_only, arguments))
@@ -73,7 +88,7 @@ class Field:
                 if isinstance(self._value, Profile):
                     raise
                 # Written for one point at a time: math.exp, `if x < 0`, `x -= 1`.
-                result = np.vectorize(self.raw, otypes=[float])(*arguments)
+                result = np.vectorize(self._at_point, otypes=[float])(*arguments)
         values = np.asarray(result)
         if values.dtype.kind not in "biuf":
             raise ValueError(f"{self.name} must give real numbers, got {show(result)}.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from perilab.inputs.checks import Array, instance, whole
 from perilab.materials.base import Material, unit_gauss
+from perilab.materials.kernel import Kernel
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +42,14 @@ class Approximation(Material):
         return self.material.calibration
 
     @property
+    def kernel(self) -> Kernel:
+        return self.material.kernel
+
+    @property
+    def modulus(self) -> float:
+        return self.material.modulus
+
+    @property
     def reach(self) -> float:
         return self.material.reach
 
@@ -48,12 +58,6 @@ class Approximation(Material):
         for coefficient in reversed(self.material.coefficients(xi, np.zeros_like(xi), degree)):
             total = total * eta + coefficient
         return total
-
-    def _integrated(self, xi: Array, eta: Any, nodes: Any, weights: Any) -> Any:
-        """f(xi, 0) plus a quadrature of df/deta from 0 to eta."""
-        slopes = (self.material.coefficients(xi, s * eta, 1)[1] for s in nodes)
-        mean = sum(w * slope for w, slope in zip(weights, slopes, strict=True))
-        return self.material.force(xi, np.zeros_like(xi)) + eta * mean
 
 
 class Linearised(Approximation):
@@ -85,15 +89,33 @@ class Taylor(Approximation):
         return self._polynomial(xi, eta, self.degree)
 
 
-class Trapezoidal(Approximation):
-    """f(xi, 0) + eta (f'(xi, 0) + f'(xi, eta)) / 2. The force errs by O(eta^3)."""
+class _Integrated(Approximation):
+    """f(xi, 0) plus a quadrature of df/deta from 0 to eta, by a `rule` on (0, 1)."""
+
+    @property
+    def rule(self) -> Iterable[tuple[float, float]]:
+        raise NotImplementedError
 
     def force(self, xi: Array, eta: Any) -> Any:
-        return self._integrated(xi, eta, (0.0, 1.0), (0.5, 0.5))
+        return self.coefficients(xi, eta, 0)[0]
+
+    def coefficients(self, xi: Array, eta: Any, degree: int) -> list[Array]:
+        mean: list[Any] = [0.0] * (degree + 1)  # the series of the mean slope
+        for s, w in self.rule:
+            terms = self.material.coefficients(xi, s * eta if s else np.zeros_like(xi), degree + 1)
+            mean = [m + w * (n + 1) * s**n * terms[n + 1] for n, m in enumerate(mean)]
+        lower = [self.material.force(xi, np.zeros_like(xi)), *mean[:-1]]
+        return [a + eta * b for a, b in zip(lower, mean, strict=True)]
+
+
+class Trapezoidal(_Integrated):
+    """f(xi, 0) + eta (f'(xi, 0) + f'(xi, eta)) / 2. The force errs by O(eta^3)."""
+
+    rule = ((0.0, 0.5), (1.0, 0.5))
 
 
 @dataclass(frozen=True, repr=False)
-class Quadrature(Approximation):
+class Quadrature(_Integrated):
     """f(xi, 0) plus the m-point Gauss rule for the integral of f'. It errs by O(eta^(2m + 1))."""
 
     points: int
@@ -102,5 +124,6 @@ class Quadrature(Approximation):
         super().__post_init__()
         self._check(whole, "points")
 
-    def force(self, xi: Array, eta: Any) -> Any:
-        return self._integrated(xi, eta, *unit_gauss(self.points))
+    @property
+    def rule(self) -> Iterable[tuple[float, float]]:
+        return zip(*unit_gauss(self.points), strict=True)

@@ -92,15 +92,27 @@ class Material(Spec):
 
     @property
     def modulus(self) -> float:
-        """Young's modulus of long waves: half the second moment of C."""
+        """Young's modulus of long waves: half the second moment of C, which may be infinite."""
         return self.kernel.modulus if self.calibration is None else self.calibration
 
     def symbol(self, k: Array) -> Array:
         """rho omega(k)^2, the integral of C(xi) (1 - cos k xi) over the line."""
         return self.kernel.symbol(k)
 
-    def _require_stable(self) -> None:
-        if (k := self.kernel.unstable_wavenumber()) is not None:
+    def _require_sound(self, name: str) -> None:
+        """Refuse a stiffness at rest that is undefined, singular or unstable."""
+        kernel = self.kernel
+        if (undefined := kernel.pieces.nodes[~np.isfinite(kernel.pieces.weights)]).size:
+            raise ValueError(
+                f"{name} gives no finite stiffness at xi = {undefined.min():.6g}. It must be "
+                "defined inside the horizon, with a finite slope at eta = 0."
+            )
+        if kernel.pole is not None:
+            raise ValueError(
+                f"{name} is not integrable: it grows too fast near xi = {kernel.pole:.6g}. "
+                "Round off the singularity."
+            )
+        if (k := kernel.unstable_wavenumber()) is not None:
             raise UnstableMaterialError(
                 f"{self!r} is an unstable material: omega^2 < 0 at k = {k:.3g}, so that wave "
                 "grows instead of travelling. Make the negative part of the micromodulus smaller."

@@ -22,30 +22,33 @@ def octave_samples(horizon: float) -> Array:
     return starts[:, None] * (1 + (np.arange(128) + 0.5**0.5) / 128)
 
 
+def _dies_out(octaves: Array) -> bool:
+    """Whether a sum over `octaves` converges, judged by the last ones that are finite."""
+    # Far from its own scale a formula may overflow, as in exp(-xi^2) cosh(xi).
+    known = octaves[np.isfinite(octaves)]
+    return len(known) < 11 or bool(known[-1] <= max(0.9 * known[-11], ROUND_OFF * known.sum()))
+
+
+@np.errstate(all="ignore")
 def decay_length(size: Callable[[Array], Array], horizon: float, name: str) -> float:
     """The length beyond which the integral of |size| is below round-off."""
     xi = octave_samples(horizon)
-    with np.errstate(all="ignore"):
-        values = np.abs(size(xi))
-    # Far from its own scale a formula may overflow, as in exp(-xi^2) cosh(xi).
-    known = np.isfinite(values)
-    weight = np.where(known, values, 0) * xi * np.minimum(xi, 1e100)
-    if not weight.any():
+    mass = np.abs(size(xi)) * xi
+    octaves, mass = mass.sum(1), np.nan_to_num(mass, nan=0, posinf=0)
+    if not mass.any():
         return 0.0
     if horizon < math.inf:
         return horizon
-    mass = (weight / xi).sum(1)
-    # Judged far out, and not at the last octave alone, since the tail may overflow.
-    last = np.flatnonzero(known.all(1))[-1] if known.all(1).any() else 0
-    if mass[last] > ROUND_OFF * mass[OCTAVES // 2 :].sum() and mass[last] > 0.9 * mass[last - 10]:
+    # Summed from 2^-150 on, so that a singularity at 0 does not hide the tail.
+    if not _dies_out(octaves[OCTAVES // 2 :]):
         raise ValueError(
-            f"{name} is not integrable: it does not decay fast enough as xi grows. "
-            "Give a finite horizon."
+            f"{name} is not integrable: it does not decay fast enough as xi grows, or ceases to "
+            "be defined. Give a finite horizon."
         )
     # Bonds count by their energy under a uniform strain, unless that sum diverges.
-    weight = weight * xi
+    weight = mass * xi**2
     if weight[-1].sum() > ROUND_OFF * weight.sum():
-        weight = weight / xi**2
+        weight = mass
     beyond = np.cumsum(weight.ravel()[::-1])[::-1]
     return float(xi.ravel()[min(np.sum(beyond > ROUND_OFF * beyond[0]), xi.size - 1)])
 
@@ -53,29 +56,33 @@ def decay_length(size: Callable[[Array], Array], horizon: float, name: str) -> f
 class Kernel:
     """C(xi) on 0 < xi < horizon, sampled so that its moments and transform are exact."""
 
+    @np.errstate(all="ignore")
     def __init__(self, C: Callable[[Array], Array], horizon: float) -> None:
-        self.reach = decay_length(C, horizon, "C")
-        top = self.reach or 1.0
-        xi = octave_samples(top)
-        with np.errstate(all="ignore"):
-            mass = np.nan_to_num(np.abs(C(xi)) * xi, nan=0, posinf=0).mean(1)
+        values = C(xi := octave_samples(horizon))
+        self.reach = decay_length(lambda _: values, horizon, "C")
+        top, mass, starts = self.reach or 1.0, (np.abs(values) * xi).mean(1), xi[:, 0]
         #: Whether C is integrable at xi = 0. Waves need only xi^2 C to be.
-        self.integrable = bool(mass[0] <= max(0.9 * mass[10], ROUND_OFF * mass.sum()))
+        self.integrable = _dies_out(mass[starts < top][::-1])
+        weight = np.nan_to_num(mass if self.integrable else mass * starts, nan=0, posinf=0)
         #: The length at which most of the stiffness lies.
-        self.length = float(xi[np.argmax(mass if self.integrable else mass * xi[:, 0]), -1])
+        self.length = min(top, float(xi[np.argmax(weight * (starts < top)), -1]))
         octaves = math.ceil(math.log2(top / self.length))
         edges = np.r_[0, top * 2.0 ** np.arange(-octaves - 1, 0.25, 0.5)]
         self.pieces = pieces = Piecewise(C, edges)
         narrow = (pieces.half < 1e-11 * pieces.centre) & (pieces.mass > 1e-3 * pieces.mass.sum())
-        #: Where C has a singularity away from 0 that is not integrable.
+        #: Where not even xi^2 C is integrable.
         self.pole = float(pieces.centre[narrow][0]) if narrow.any() else None
+        if not _dies_out((mass * starts**2)[starts < top][::-1]):
+            self.pole = 0.0
         self.modulus = float(np.sum(pieces.weights * pieces.nodes**2))
+        if horizon == math.inf and not _dies_out(mass * starts**2):
+            self.modulus = math.inf
 
     def symbol(self, k: Array) -> Array:
         """The integral of C(xi) (1 - cos k xi) over the whole line."""
         flat = np.abs(k).ravel()
         # The result varies on the scale 1 / reach, so many close k are interpolated from a few.
-        spans = math.ceil(flat.max(initial=0) * self.reach / 8)
+        spans = math.ceil(min(float(flat.max(initial=0)) * self.reach / 8, len(flat)))
         if not 0 < 100 * spans < len(flat):
             return 2 * self.pieces.one_minus_cosine(flat).reshape(np.shape(k))
         width, s = flat.max() / spans, chebyshev.chebpts1(24)

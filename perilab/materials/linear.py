@@ -44,7 +44,7 @@ class Gaussian(LinearMaterial):
         return peak * np.exp(-((xi / self.length) ** 2))
 
     def symbol(self, k: Array) -> Array:
-        return -4 * self.E / self.length**2 * np.expm1(-((k * self.length / 2) ** 2))
+        return -4 * self.E / self.length**2 * np.expm1(-(np.clip(k * self.length / 2, -9, 9) ** 2))
 
     @property
     def reach(self) -> float:
@@ -110,12 +110,12 @@ class Micromodulus(LinearMaterial):
             )
         if kernel.reach == 0:
             raise ValueError("C is zero or undefined everywhere inside the horizon.")
-        if not kernel.integrable or kernel.pole is not None:
+        if not kernel.integrable:
             raise ValueError(
-                f"C is not integrable: it grows too fast near xi = {kernel.pole or 0:.6g}. "
+                "C is not integrable: it grows too fast near xi = 0. "
                 "For the kernel 1/|xi| use Linearised(BondStretch(E, horizon))."
             )
-        self._require_stable()
+        self._require_sound("C")
 
     @cached_property
     def _C(self) -> Field:

@@ -132,7 +132,7 @@ class Cubic(BuiltInLaw):
         self._check(horizon_or_infinite, "horizon")
         if not decay_length(self.micromodulus, self.horizon, "a"):
             raise ValueError("a is zero or undefined everywhere inside the horizon.")
-        self._require_stable()
+        self._require_sound("a")
 
     @cached_property
     def _a(self) -> Field:
@@ -159,7 +159,11 @@ class PairForce(Material):
             raise ValueError("f is zero or undefined everywhere inside the horizon.")
         xi = octave_samples(self.reach)[-8:, ::8].reshape(-1, 1)
         eta = xi * np.array([-0.03, 0.05])
-        there, back = self._f(xi, eta), self._f.unchecked(-xi, -eta)
+        self._f(xi, 0 * xi)
+        there, back = self.force(xi, eta), self.force(-xi, -eta)
+        # A law may be undefined at these strains, if it is so both ways.
+        defined = np.isfinite(there)
+        there, back = np.where(defined, there, 0), np.where(defined | np.isfinite(back), back, 0)
         wrong = ~(np.abs(there + back) <= 1e-9 * np.abs(there).max())
         if wrong.any():
             i, j = np.argwhere(wrong)[wrong.sum() // 2]
@@ -168,7 +172,7 @@ class PairForce(Material):
                 f"eta = {eta[i, j]:.3g} it is {there[i, j]:.6g} one way and {back[i, j]:.6g} the "
                 "other. A central force carries the factor sign(xi + eta)."
             )
-        self._require_stable()
+        self._require_sound("f")
 
     @cached_property
     def _f(self) -> Field:
@@ -182,7 +186,7 @@ class PairForce(Material):
     @cached_property
     def reach(self) -> float:
         def size(xi: Array) -> Array:
-            strained = np.abs(self.force(xi, xi / 20)) / xi
-            return np.fmax(strained, np.abs(self.micromodulus(xi)))
+            rest, nudged, strained = (self.force(xi, s * xi) for s in (0, 1e-6, 0.05))
+            return np.fmax(np.abs(strained), 1e6 * np.abs(nudged - rest)) / xi
 
         return decay_length(size, self.horizon, "f")

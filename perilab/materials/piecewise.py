@@ -38,13 +38,16 @@ class Piecewise:
         for depth in range(50):
             points = self.centre[:, None] + self.half[:, None] * np.r_[s, probes]
             values = f(points)
+            if not np.isfinite(values).all():  # a probe may round onto a singularity
+                values = np.c_[values[:, :-2], np.nan_to_num(values[:, -2:], posinf=0, neginf=0)]
             self.nodes, self.weights = points[:, :-2], values[:, :-2] * w * self.half[:, None]
             self.series = values[:, :-2] @ analysis
             self.mass = np.abs(self.weights).sum(1)
             misfit = np.abs(self.series @ synthesis - values).max(1)
-            rough = (misfit * self.half > 1e-15 * self.mass.sum()) & (
-                misfit > 1e-12 * np.abs(values).max(1)
-            )
+            # Round-off in x is noise in f, the more so the steeper f is.
+            noise = 1e-12 * np.abs(values).max(1)
+            noise += 1e-15 * np.ptp(values, axis=1) * np.abs(self.centre) / self.half
+            rough = (misfit * self.half > 1e-15 * self.mass.sum()) & (misfit > noise)
             rough &= self.half > 1e-13 * np.abs(self.centre)
             if depth == 49 or not rough.any() or len(rough) > MOST_PIECES:
                 break
@@ -52,14 +55,21 @@ class Piecewise:
             self.centre = np.r_[self.centre[~rough], centre - half, centre + half]
             self.half = np.r_[self.half[~rough], half, half]
 
+    def _locate(self, x: Array) -> tuple[Array, Array]:
+        """The piece that holds each x, and the place in it from -1 to 1."""
+        order = np.argsort(self.centre)
+        piece = order[np.searchsorted((self.centre + self.half)[order[:-1]], x)]
+        return piece, (x - self.centre[piece]) / self.half[piece]
+
+    def __call__(self, x: Array) -> Array:
+        return series_values(legendre.legval, self.series.T, *self._locate(x))
+
     def antiderivative(self, x: Array) -> Array:
         """The integral of f from the first edge to x."""
-        order = np.argsort(self.centre)
-        centre, half, totals = self.centre[order], self.half[order], self.weights.sum(1)[order]
-        piece = np.minimum(np.searchsorted(centre + half, x), len(order) - 1)
-        series = legendre.legint(self.series[order].T, lbnd=-1) * half
-        within = series_values(legendre.legval, series, piece, (x - centre[piece]) / half[piece])
-        return (np.cumsum(totals) - totals)[piece] + within
+        order, totals, (piece, s) = np.argsort(self.centre), self.weights.sum(1), self._locate(x)
+        before = (np.cumsum(totals[order]) - totals[order])[np.argsort(order)]
+        series = legendre.legint(self.series.T, lbnd=-1) * self.half
+        return before[piece] + series_values(legendre.legval, series, piece, s)
 
     def transform(self, k: Array) -> Array:
         """The integral of f(x) exp(-i k x), for a vector of k >= 0."""

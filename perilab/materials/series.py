@@ -13,7 +13,12 @@ from perilab.inputs.checks import Array
 
 
 class Series(NDArrayOperatorsMixin):
-    """c[0] + c[1] d + c[2] d^2 + ..., on which numpy's elementary functions act exactly."""
+    """c[0] + c[1] d + c[2] d^2 + ..., on which numpy's elementary functions act exactly.
+
+    At a kink it takes the side of small d > 0, and counts that in `kinks`.
+    """
+
+    kinks = 0
 
     def __init__(self, c: list[Any]) -> None:
         self.c = c
@@ -35,6 +40,10 @@ class Series(NDArrayOperatorsMixin):
             return NotImplemented
         name, x, y = ufunc.__name__, inputs[0], inputs[-1]
         a, b = self._terms(x), self._terms(y)
+        if name in ("sign", "heaviside") and x is self:
+            return ufunc(_leading(a), *inputs[1:])
+        if name in _COMPARISONS:
+            return ufunc(_leading([p - q for p, q in zip(a, b, strict=True)]), 0)
         if name in _PIECEWISE_CONSTANT:
             return ufunc(*(self._terms(value)[0] for value in inputs))
         if name in ("add", "subtract"):
@@ -65,6 +74,22 @@ class Series(NDArrayOperatorsMixin):
         return Series([value, *(c / (n + 1) for n, c in enumerate(rate.c))])
 
 
+def _leading(terms: list[Any]) -> Any:
+    """The first term that is not zero, which has the sign of the series."""
+    lead = terms[0]
+    for term in terms[1:]:
+        if np.all(lead):
+            break
+        lead = np.where(lead == 0, term, lead)
+        Series.kinks += 1
+    return lead
+
+
+def _angle(y: Any, x: Any) -> Any:
+    y0, x0 = (z.c[0] if isinstance(z, Series) else z for z in (y, x))
+    return np.arctan2(y0, x0) + np.arctan((x0 * y - y0 * x) / (x0 * x + y0 * y))
+
+
 def _power(x: Any, p: Any) -> Any:
     if isinstance(p, Series):
         return np.exp(p * np.log(x))
@@ -73,10 +98,8 @@ def _power(x: Any, p: Any) -> Any:
     return x._chain(np.power(x.c[0], p), lambda z: p * _power(z, p - 1.0))
 
 
-_PIECEWISE_CONSTANT = {
-    *("sign", "floor", "ceil", "rint", "heaviside", "logical_and", "logical_or", "logical_not"),
-    *("less", "less_equal", "greater", "greater_equal", "equal", "not_equal"),
-}
+_COMPARISONS = {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal"}
+_PIECEWISE_CONSTANT = {"floor", "ceil", "rint", "logical_and", "logical_or", "logical_not"}
 _IDENTITIES: dict[str, Callable[..., Any]] = {
     "negative": lambda x: x * -1.0,
     "positive": lambda x: x,
@@ -84,14 +107,19 @@ _IDENTITIES: dict[str, Callable[..., Any]] = {
     "square": lambda x: x * x,
     "sqrt": lambda x: _power(x, 0.5),
     "power": _power,
-    # At a kink both sides count half.
-    "maximum": lambda x, y: np.where(x == y, (x + y) / 2, np.where(x > y, x, y)),
-    "minimum": lambda x, y: -np.maximum(-x, -y),
+    "maximum": lambda x, y: np.where(x > y, x, y),
+    "minimum": lambda x, y: np.where(x < y, x, y),
+    "hypot": lambda x, y: np.sqrt(x * x + y * y),
+    "arctan2": _angle,
+    "remainder": lambda x, y: x - y * np.floor(x / y),
 }
 _SLOPES: dict[str, Callable[[Any], Any]] = {
     "exp": np.exp,
     "expm1": np.exp,
     "log": lambda x: 1 / x,
+    "log2": lambda x: 1 / math.log(2) / x,
+    "log10": lambda x: 1 / math.log(10) / x,
+    "cbrt": lambda x: 1 / (3 * np.square(np.cbrt(x))),
     "log1p": lambda x: 1 / (1 + x),
     "sin": np.cos,
     "cos": lambda x: -np.sin(x),
@@ -99,34 +127,47 @@ _SLOPES: dict[str, Callable[[Any], Any]] = {
     "sinh": np.cosh,
     "cosh": np.sinh,
     "tanh": lambda x: 1 - np.square(np.tanh(x)),
+    "arcsin": lambda x: (1 - x * x) ** -0.5,
+    "arccos": lambda x: -((1 - x * x) ** -0.5),
     "arctan": lambda x: 1 / (1 + x * x),
     "arcsinh": lambda x: (1 + x * x) ** -0.5,
+    "arccosh": lambda x: (x * x - 1) ** -0.5,
+    "arctanh": lambda x: 1 / (1 - x * x),
     "erf": lambda x: 2 / math.sqrt(math.pi) * np.exp(-x * x),
+    "erfc": lambda x: -2 / math.sqrt(math.pi) * np.exp(-x * x),
 }
 
 
 def taylor_coefficients(f: Callable[..., Any], xi: Array, eta: Any, degree: int) -> list[Array]:
-    """The coefficients of f(xi, eta + d) in powers of d, up to `degree`."""
-    seed = Series([eta, 1.0, *[0.0] * degree][: degree + 1])
-    shape = np.broadcast(xi, eta).shape
+    """The coefficients of f(xi, eta + d) in powers of d. At rest, kinks are averaged."""
+
+    def towards(side: float) -> list[Any]:
+        seed = Series([eta, side, *[0.0] * degree][: degree + 1])
+        return seed._terms(f(xi, seed))
+
+    shape, kinks = np.broadcast(xi, eta).shape, Series.kinks
     with np.errstate(all="ignore"):
         try:
-            terms = seed._terms(f(xi, seed))
+            terms = towards(1.0)
+            if Series.kinks != kinks and not np.any(eta):
+                terms = [(terms[n] + (-1) ** n * left) / 2 for n, left in enumerate(towards(-1.0))]
         except (TypeError, AttributeError, ValueError):
-            terms = _fitted(f, *np.broadcast_arrays(xi, eta), degree)
+            flat = (np.broadcast_to(z, shape).ravel() for z in (xi, eta))
+            terms = list(_fitted(f, next(flat), next(flat), degree).reshape(degree + 1, *shape))
     return [np.broadcast_to(np.asarray(term, float), shape) for term in terms]
 
 
-def _fitted(f: Callable[..., Any], xi: Array, eta: Array, degree: int) -> list[Array]:
+def _fitted(f: Callable[..., Any], xi: Array, eta: Array, degree: int) -> Array:
     """For laws that take only real arrays: interpolate on an interval that shrinks to fit."""
     nodes = np.polynomial.chebyshev.chebpts1(degree + 10)
     to_powers = np.linalg.inv(np.vander(nodes, increasing=True))
-    radius = np.abs(xi) / 8
-    for attempt in range(9):
-        values = np.array([f(xi, eta + s * radius) for s in nodes])
-        powers = np.tensordot(to_powers, values, 1)
-        rough = ~(np.abs(powers[-2:]).max(0) <= 2.0**degree * 1e-10 * np.abs(values).max(0))
-        if attempt == 8 or not rough.any():
+    terms, todo = np.empty((degree + 1, len(xi))), np.arange(len(xi))
+    for shrink in 8 * 6.0 ** np.arange(9):
+        radius = np.abs(xi[todo]) / shrink
+        values = np.array([f(xi[todo], eta[todo] + s * radius) for s in nodes])
+        powers = to_powers @ values
+        terms[:, todo] = powers[: degree + 1] / radius ** np.arange(degree + 1)[:, None]
+        todo = todo[~(np.abs(powers[-2:]).max(0) <= 2.0**degree * 1e-10 * np.abs(values).max(0))]
+        if not len(todo):
             break
-        radius = np.where(rough, radius / 6, radius)
-    return [powers[n] / radius**n for n in range(degree + 1)]
+    return terms
