@@ -33,6 +33,11 @@ class ImplicitMidpoint(Integrator):
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         # With c = dt^2 / 4, half the step's displacement solves d = dt/2 v + c a(u + d).
         dt, c = clock.dt, clock.dt**2 / 4
+        if c * operator.stiffness.bound > 1e12:
+            raise ValueError(
+                f"dt = {dt:g} spans so many periods that round-off would swamp the implicit "
+                "step. Use a smaller dt."
+            )
         direct = operator.stiffness.factorise(c)
         for step in range(1, clock.steps + 1):
             known, middle = dt / 2 * v, clock.time(step - 0.5)
@@ -91,7 +96,7 @@ def _newton(
     c: float,
     guess: Callable[[Array], Array] | None,
 ) -> Array:
-    d = np.zeros_like(u)
+    d, before = np.zeros_like(u), np.inf
     # Round-off in u alone leaves this much residual.
     noise = 1e-15 * c * operator.stiffness.bound * np.abs(u).max()
     for iteration in range(MOST_ITERATIONS):
@@ -100,7 +105,10 @@ def _newton(
         size, scale = np.abs(residual).max(), np.abs(known).max() + np.abs(pull).max()
         if size == 0 or (iteration and size <= 1e-13 * scale + noise):
             return d
-        if not np.isfinite(size):
+        # A law that is fitted, or that subtracts lengths, has more noise, and there Newton stalls.
+        if before / 2 < size <= 1e-9 * scale + 1e-14 * c * operator.stiffness.bound * operator.h:
+            return d
+        if not np.isfinite(before := size):
             break
         if iteration == 0 and guess:  # the stiffness at rest is factorised, and often enough
             d = guess(residual)

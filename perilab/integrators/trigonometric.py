@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -103,7 +104,7 @@ class Trigonometric(Integrator):
 
         push = kick(clock.start)
         for step in range(1, clock.steps + 1):
-            loads = [operator.load(clock.time(step - 1 + s)) for s in (0, *samples, 1)]
+            loads: list[Any] = [operator.load(clock.time(step - 1 + s)) for s in (0, *samples, 1)]
             if operator.steady or all(np.array_equal(loads[0], load) for load in loads[1:]):
                 u, v = flow(())(u, v + push, loads[0])
             else:

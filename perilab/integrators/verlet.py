@@ -36,10 +36,10 @@ class Verlet(Integrator):
     def step_for(self, operator: Operator, u: Array, t: float) -> float:
         if self.dt is not None:
             return self.dt
-        limit = step_limit(operator, u, t, sharp=False)
-        if limit == math.inf:
+        step = min(0.8 * step_limit(operator, u, t, sharp=False), operator.crossing_time)
+        if step == math.inf:
             raise ValueError("dt cannot be chosen for a body with no stiffness; give Verlet(dt).")
-        return min(0.8 * limit, operator.crossing_time)
+        return step
 
     def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
         if self.dt is None or dt <= step_limit(operator, u, t, sharp=False):

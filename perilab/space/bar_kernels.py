@@ -73,7 +73,7 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
     The `task` is FORCES, ENERGY, or BREAK, whose energy is that of the bonds it breaks, taken
     at the critical stretch: a step's overshoot past it is an artefact of the step.
     """
-    kinds, kind, shift, start, stop, xi, strength = table
+    kinds, kind, shift, start, stop, bridge, inside, xi, strength = table
     u = _rows(padded, kinds)
     total = np.zeros(u.shape if task == FORCES else (kinds, 0))
     etas, work = np.empty(BLOCK), np.empty(BLOCK)
@@ -86,6 +86,8 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
             cell, other = divmod(kind[q] + shift[q], kinds)
             eta, length, weight = etas[: last - first], xi[q], strength[q]
             _extend(u[kind[q], first:], u[other, first + cell :], bonds, q, first, eta)
+            for j in range(max(first, bridge[q]), min(last, inside)):
+                eta[j - first] = 0.0
             if task == FORCES:
                 _evaluate(law, length, eta, 1.0, work)
                 near, far = total[kind[q], first:], total[other, first + cell :]

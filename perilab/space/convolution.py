@@ -80,7 +80,7 @@ class Convolution(Stiffness):
 
     def highest_mode(self) -> Array:
         lattice, step = self.lattice, math.pi / (len(self._samples) - 1)
-        phase = step * np.argmax(self._samples)
+        phase = step * int(np.argmax(self._samples))
         for _ in range(8):
             near = np.clip(phase + step * np.linspace(-1, 1, 9), 0, math.pi)
             phase, step = near[np.argmax(lattice.branches(near / lattice.h)[-1])], step / 4

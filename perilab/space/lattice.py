@@ -74,7 +74,7 @@ class Lattice:
         elif material.calibration:
             factor = material.calibration / self.modulus()
             self.weight, self.stiffness = self.weight * factor, self.stiffness * factor
-        elif material.horizon == math.inf or not self.stiffness.any():
+        else:
             self._warn_if_unresolved(material)
         if not (self.periodic or any(self.held)):
             self._keep(self.shift <= self.n)
@@ -86,10 +86,13 @@ class Lattice:
 
     def _warn_if_unresolved(self, material: Material) -> None:
         carried, wanted = self.modulus(), material.modulus
-        if wanted > 0 and abs(carried / wanted - 1) > 0.01:
+        # The error of a cut cell is part of the rule, so a finite horizon is given more room.
+        room = 1.01 if material.horizon == math.inf else 2
+        if 0 < wanted < math.inf and not wanted / room <= carried <= wanted * room:
             warn(
                 f"h = {self.h:g} does not resolve {material!r}: the grid carries a modulus of "
-                f"{carried:.4g} instead of {wanted:.4g}. Make h smaller than the kernel's length."
+                f"{carried:.4g} instead of {wanted:.4g}. Make h smaller than the kernel's length, "
+                "and give a kernel that ends in a jump its horizon."
             )
 
     def modulus(self) -> float:
@@ -131,12 +134,15 @@ class Lattice:
         """The number of j for each q, counting bonds that start in the left padding."""
         return self.cells + self.pad // self.kinds
 
-    def spans(self) -> tuple[Array, Array]:
-        """For each q, the range of j whose bonds exist."""
-        back = (self.kind + self.shift) // self.kinds
-        start = self.pad // self.kinds - back * self.held[0]
+    def spans(self) -> tuple[Array, Array, Array, int]:
+        """For each q, bonds exist for start <= j < stop, except for bridge <= j < inside.
+
+        Those would join one held layer to the other, across a bar that is shorter than they are.
+        """
+        back, inside = (self.kind + self.shift) // self.kinds, self.pad // self.kinds
+        start = inside - back * self.held[0]
         stop = self.columns - back * (not (self.held[1] or self.periodic))
-        return start, np.maximum(start, stop)
+        return start, np.maximum(start, stop), self.columns - back, inside
 
     def padded(self, u: Array, ends: Array) -> Array:
         if self.periodic:
@@ -155,11 +161,12 @@ class Lattice:
         """A group of q at a time: eta[q, j] and its weight, both zero where there is no bond."""
         width = (self.columns - 1) * self.kinds + 1
         rows = sliding_window_view(self.padded(u, ends), width)[:, :: self.kinds]
-        (start, stop), j = self.spans(), np.arange(self.columns)
+        (start, stop, bridge, inside), j = self.spans(), np.arange(self.columns)
         size = max(1, CHUNK // self.columns)
         for first in range(0, len(self.xi), size):
             q = slice(first, first + size)
             exists = (j >= start[q, None]) & (j < stop[q, None])
+            exists[:, :inside] &= j[:inside] < bridge[q, None]
             eta = rows[self.kind[q] + self.shift[q]] - rows[self.kind[q]]
             yield q, eta * exists, self.weight[q, None] * exists
 

@@ -28,6 +28,9 @@ class LinearBar(Operator):
         self.width = self.h / len(space.places)
         self.mass = bar.rho * self.width
         modulus = self.material.modulus
+        if modulus == math.inf:  # a heavy tail: the longest wave that fits is the fastest
+            k = np.array([np.pi / (bar.domain[1] - bar.domain[0])])
+            modulus = (self.material.symbol(k) / k**2).item()
         self.crossing_time = self.h * math.sqrt(bar.rho / modulus) if modulus > 0 else math.inf
         self.motions, self.tractions = (
             {i: end.components[0] for i, end in enumerate(bar.sides) if isinstance(end, kind)}
@@ -69,8 +72,11 @@ class LinearBar(Operator):
 
     @cached_property
     def _prestress(self) -> tuple[Array, Array] | None:
-        """The forces that f(xi, 0) leaves on the nodes and the layers; they cancel inside."""
-        if self.bar.periodic or not self.linear:
+        """The forces that f(xi, 0) leaves on the nodes and the layers; they cancel inside.
+
+        Between the two nodes of a Gauss cell they cancel only as well as the rule integrates.
+        """
+        if not self.linear or (self.bar.periodic and self.width == self.h):
             return None
         rest = self.material.force(self.grid.at, np.zeros_like(self.grid.at))
         if not np.any(rest):
@@ -120,7 +126,7 @@ class LinearBar(Operator):
     def reaction(self, u: Array, t: float) -> Array:
         """The force per area, along x, with which each held end acts on the bar."""
         force = np.zeros(2) if self._prestress is None else -self._prestress[1]
-        for side in np.flatnonzero(self.bar.held):
+        for side in np.flatnonzero(self.bar.held).tolist():
             near = self._from_end(u, side, len(self._pull))
             force[side] += dot(self._pull, self.ends(t)[side] - near)
         return self.width * force
@@ -131,7 +137,7 @@ class LinearBar(Operator):
     def elastic(self, u: Array, ends: Array) -> float:
         u, ends = u - u[0], ends - u[0]  # a rigid shift stores nothing, but would cost digits
         energy = self.bar.rho / 2 * dot(u, self.stiffness(u))
-        for side in np.flatnonzero(self.bar.held):
+        for side in np.flatnonzero(self.bar.held).tolist():
             near = self._from_end(u, side, len(self._pull))
             energy += ends[side] * dot(self._pull, ends[side] / 2 - near)
         if self._prestress is not None:

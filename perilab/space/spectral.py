@@ -19,6 +19,8 @@ from perilab.space.rules import Space
 class Multiplier(Stiffness):
     """Omega^2 that multiplies each Fourier mode by its omega^2."""
 
+    symbol: Array
+
     def __init__(self, symbol: Array, n: int) -> None:
         self.symbol, self.shape, self.bound = symbol, (n,), max(float(symbol.max()), 0.0)
 
