@@ -24,6 +24,8 @@ MOST_WAVENUMBERS = 2**14
 def _on_grid(solution: Callable[[Array, Array], Array], x: Any, t: Any) -> Any:
     """`solution` of a row of x and a column of t, in the shape (*t.shape, *x.shape)."""
     x, t = finite_array("x", x), finite_array("t", t)
+    if not x.size * t.size:
+        return np.zeros(t.shape + x.shape)
     return solution(x.ravel(), t.reshape(-1, 1)).reshape(t.shape + x.shape)[()]
 
 
@@ -40,17 +42,28 @@ def _superpose(x: Array, t: Array, k: Array, amplitudes: Callable[[slice], Array
     return total
 
 
+def _front(travel: float, length: float) -> float:
+    """How far anything above round-off gets while the fastest wave goes as far as `travel`."""
+    return travel + length * (12 + 10 * (travel / length) ** (1 / 3))
+
+
 def _gaussian_modes(
-    x: Array, t: Array, material: Gaussian, rho: float, width: float, k_max: float
-) -> tuple[Array, Array, float]:
-    """(k, omega, dk) for the midpoint rule, which is exact until the wave's images arrive."""
-    travel = math.sqrt(material.E / positive("rho", rho)) * np.abs(t).max(initial=0)
-    tail = material.length * (12 + 10 * (travel / material.length) ** (1 / 3))
-    step = 2 * np.pi / (np.abs(x).max(initial=0) + travel + tail + 7 * width)
-    if k_max / step > 1e8:
-        raise ValueError(f"x and t span {k_max / step:.2g} wavelengths; use smaller ones.")
-    k = step * (np.arange(math.ceil(k_max / step)) + 0.5)
-    return k, np.sqrt(material.symbol(k) / rho), step
+    x: Array, t: Array, material: Gaussian, rho: float, width: float
+) -> tuple[Array, Array, float, float, Array]:
+    """(k, omega, dk, the largest omega, which x the wave has reached) for the midpoint rule.
+
+    The rule is exact until the wave's images arrive. Beyond the last k nothing is left of a
+    pulse of this `width`, or else omega has its largest value, and those waves swing in place.
+    """
+    speed, length = math.sqrt(material.E / positive("rho", rho)), material.length
+    travel = speed * np.abs(t).max(initial=0)
+    extent = _front(travel, length) + 7 * width
+    near = np.abs(x) < extent
+    step = 2 * np.pi / (np.abs(x[near]).max(initial=0) + extent)
+    if (count := 14 / max(width, length) / step) > 1e8:
+        raise ValueError(f"t spans {count:.2g} wavelengths; use a smaller one.")
+    k = step * (np.arange(math.ceil(count)) + 0.5)
+    return k, np.sqrt(material.symbol(k) / rho), step, 2 * speed / length, near
 
 
 def pulse(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1, width: float = 1) -> Any:
@@ -58,9 +71,11 @@ def pulse(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1, width
     material, width = Gaussian(E, length), positive("width", width)
 
     def solution(x: Array, t: Array) -> Array:
-        k, omega, step = _gaussian_modes(x, t, material, rho, width, 12.6 / width)
+        k, omega, step, top, near = _gaussian_modes(x, t, material, rho, width)
         weight = step * width / math.sqrt(math.pi) * np.exp(-((k * width / 2) ** 2))
-        return _superpose(x, t, k, lambda q: weight[q] * np.cos(omega[q] * t))
+        local, x = np.cos(top * t), x * near
+        rest = _superpose(x, t, k, lambda q: weight[q] * (np.cos(omega[q] * t) - local))
+        return near * (local * np.exp(-((x / width) ** 2)) + rest)
 
     return _on_grid(solution, x, t)
 
@@ -73,14 +88,13 @@ def jump(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1) -> Any
     material = Gaussian(E, length)
 
     def solution(x: Array, t: Array) -> Array:
-        k, omega, step = _gaussian_modes(x, t, material, rho, 0, 14 / length)
-        top = 2 * math.sqrt(E / rho) / length
+        k, omega, step, top, near = _gaussian_modes(x, t, material, rho, 0)
         local = np.sin(top * t) / top
 
         def amplitudes(q: slice) -> Array:
             return -2j * step / (np.pi * k[q]) * (np.sin(omega[q] * t) / omega[q] - local)
 
-        return local * np.sign(x) + _superpose(x, t, k, amplitudes)
+        return np.where(near, local, t) * np.sign(x) + _superpose(x * near, t, k, amplitudes)
 
     return _on_grid(solution, x, t)
 
@@ -96,7 +110,7 @@ def dalembert(
         feet = np.array([x - c * t, x + c * t])
         u = shape(feet).mean(0)
         if not speed.zero and np.ptp(feet) > 0:
-            behind, ahead = _pieces(speed, v0, feet.min(), feet.max()).antiderivative(feet)
+            behind, ahead = _pieces(speed, v0, feet.min(), feet.max(), x).antiderivative(feet)
             u = u + (ahead - behind) / (2 * c)
         return u
 
@@ -115,11 +129,26 @@ def clamped_bar(
     return dalembert(x, t, triangle_wave, 0, E, rho)
 
 
-def _pieces(field: Field, given: Any, low: float, high: float) -> Piecewise:
+def _pieces(field: Field, given: Any, low: float, high: float, x: Array) -> Piecewise:
+    """`field` on (low, high). Narrow features are sought all over, near 0 and among the x."""
     edges = np.linspace(low, high, 33)
     if isinstance(given, Profile) and len(given.x) < 2000:
         edges = np.union1d(edges, given.x[(given.x > low) & (given.x < high)])
-    return Piecewise(field, edges)
+    pieces, out = Piecewise(field, edges), (high - low) * np.geomspace(1e-9, 1, 4000)
+    scouts = np.r_[np.linspace(low, high, 20_000), np.linspace(x.min(), x.max(), 4000), out, -out]
+    scouts = np.unique(scouts[(scouts > low) & (scouts < high)])
+    values = field(scouts)
+    missed = np.abs(pieces(scouts) - values) > 1e-9 * np.abs(values).max(initial=0)
+    turns = np.flatnonzero(np.diff(missed))[:500]
+    if not len(turns):
+        return pieces
+    return Piecewise(field, np.union1d(edges, scouts[np.r_[turns, turns + 1]]))
+
+
+def _wavenumbers(step: float, k_max: float) -> tuple[Array, Array]:
+    """The trapezoidal rule and its weights, crowded at k = 0, where a heavy tail has a kink."""
+    s = np.arange(-150, k_max / step) / 4
+    return 4 * step * np.logaddexp(0, s), step / (1 + np.exp(-s))
 
 
 def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
@@ -135,9 +164,11 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     data, edge = {}, np.array([low, high])
     for name in ("u0", "v0"):
         if not (field := bar.field(name)).zero:
-            data[name] = pieces = _pieces(field, getattr(bar, name), low, high)
+            data[name] = pieces = _pieces(field, getattr(bar, name), low, high, edge)
             if np.abs(field(edge)).max() > 1e-6 * np.abs(field(pieces.nodes)).max():
                 raise ValueError(f"{name} must die out before the ends of domain = {bar.domain}.")
+    if not data:
+        return _on_grid(lambda x, t: 0 * x * t, x, t)
     kernel = material.kernel
     # The shortest waves all swing at one frequency, in place. That part needs no integral.
     top = math.sqrt(2 * kernel.pieces.weights.sum() / bar.rho) if kernel.integrable else None
@@ -148,44 +179,61 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     def spectrum(k: Array, t: Array) -> Array:
         omega = np.sqrt(np.maximum(material.symbol(k), 0) / bar.rho)
         total = np.zeros((len(t), len(k)), complex)
+        moves = np.abs(omega - (top or 0)) > 1e-15 * omega
         for name, pieces in data.items():
             local = 0 if top is None else swing(name, top, t)
-            total += pieces.transform(k) * (swing(name, omega, t) - local)
-        return total
+            total[:, moves] += pieces.transform(k[moves]) * (swing(name, omega[moves], t) - local)
+        return total / np.pi
 
     def integral(x: Array, t: Array, step: float, k_max: float) -> Array:
-        k = step * (np.arange(min(math.ceil(k_max / step), MOST_WAVENUMBERS)) + 0.5)
-        return _superpose(x, t, k, lambda q: step / np.pi * spectrum(k[q], t))
+        k, weights = _wavenumbers(step, k_max)
+        return _superpose(x, t, k, lambda q: weights[q] * spectrum(k[q], t))
 
     def solution(x: Array, t: Array) -> Array:
-        local = sum(
-            np.where((x >= low) & (x <= high), bar.field(name)(np.clip(x, low, high)), 0)
-            * (0 * t if top is None else swing(name, top, t))
-            for name in data
-        )
         times = np.abs(t).max() * np.array([[0.37], [1]])
-        places = np.r_[x[:: len(x) // 32 + 1], x.min(), x.max(), np.linspace(low, high, 33)]
-        speed = math.sqrt(
-            min(material.modulus, 2 * kernel.pieces.mass.sum() * np.ptp(places) ** 2) / bar.rho
+        fastest = math.sqrt(
+            np.sum(np.abs(kernel.pieces.weights) * kernel.pieces.nodes**2) / bar.rho
         )
-        step = 2 * np.pi / (1.5 * np.ptp(places) + speed * times.max() + 10 * kernel.length)
-        k_max, rough = 32 * step, integral(places, times, step, 32 * step)
-        # Widen the band of wavenumbers, then refine it, until the result stands still.
-        error = 0.0
-        for widen in (2.0, 1.0):
-            while True:
-                trial = step * widen / 2, k_max * widen
-                fine = integral(places, times, *trial)
-                change, rough = np.abs(fine - rough).max(), fine
-                scale = max(np.abs(fine).max(), np.abs(local).max())
-                if change <= 1e-13 * scale:
-                    break
-                step, k_max = trial
-                if 2 * k_max / step > MOST_WAVENUMBERS * (1 if widen == 1 else 0.5):
-                    error = max(error, change / scale)
-                    break
-        if error > 1e-6:
-            warn(f"The exact solution is good to only about {error:.0e} for data this rough.")
-        return local + integral(x, t, step, k_max)
+        front = _front(fastest * times.max(), material.reach)
+        near = (x > low - front) & (x < high + front)
+        x = np.where(near, x, low)
+        places = np.r_[x[:: len(x) // 32 + 1], x.min(), x.max(), np.linspace(low, high, 33)]
+        span = np.ptp(places)
+        speed = span * math.sqrt(max(material.symbol(np.array([1 / span])).item(), 0) / bar.rho)
+        step = 2 * np.pi / (2 * span + speed * times.max())
+        scale = sum(
+            np.abs(bar.field(name)(pieces.nodes)).max() * (1 if name == "u0" else times.max())
+            for name, pieces in data.items()
+        )
+        # From the finest detail of the data, widen the band until its upper half adds nothing.
+        widest = step * MOST_WAVENUMBERS / 2
+        k_max = max(64 * step, *(8 / pieces.half.min() for pieces in data.values()))
+        while True:
+            k, weights = _wavenumbers(step, k_max := min(k_max, widest))
+            size = weights * np.abs(spectrum(k, times)).max(0)
+            error = size[k > k_max / 2].sum()
+            if error <= 1e-13 * scale or k_max == widest:
+                break
+            k_max *= 4
+        k_max = k[np.cumsum(size[::-1])[::-1] > 1e-14 * scale].max(initial=0) + 8 * step
+        rough = integral(places, times, step, k_max)
+        while True:
+            fine = integral(places, times, step / 2, k_max)
+            change, rough = np.abs(fine - rough).max(), fine
+            if change <= max(1e-13 * scale, error / 10):
+                break
+            step /= 2
+            if 2 * k_max / step > MOST_WAVENUMBERS:
+                break
+        if error + change > 1e-6 * scale:
+            warn(
+                f"The exact solution is good to only about {(error + change) / scale:.0e} for "
+                "data this rough over this range of x and t."
+            )
+        u = integral(x, t, step, k_max)
+        if top is not None:
+            inside = np.clip(x, low, high)
+            u += sum((x == inside) * bar.field(name)(inside) * swing(name, top, t) for name in data)
+        return near * u
 
     return _on_grid(solution, x, t)

@@ -50,30 +50,66 @@ class Comparison:
 def reference(bar: Bar, against: FieldLike, x: Array, t: Array) -> Array:
     """u[t, x] of "exact", of "classical", or of a formula or a function of (x, t)."""
     instance("body", bar, Bar, "a Bar to be compared with a solution")
+    if not isinstance(against, str):
+        Field("against", against, "x", "t")  # refuses an array before it is compared with a name
     if against == "exact":
         return solutions.infinite_bar(x, t, bar)
     if against == "classical":
         if not bar.field("force").zero:
             raise ValueError("force must be zero for a comparison with the classical bar.")
+        if not 0 < bar.material.modulus < np.inf:
+            raise ValueError(
+                f"material {bar.material!r} has the modulus {bar.material.modulus:g}, so no "
+                "classical bar is its limit. Compare with 'exact' or with a formula."
+            )
         return solutions.dalembert(x, t, bar.u0, bar.v0, bar.material.modulus, bar.rho)
     field = Field("against", against, "x", "t")
     return np.array([field(x, float(time)) for time in t])
 
 
 def ends_reached(t: Array, u: Array, wanted: Array) -> tuple[float | None, str]:
-    """When the infinite bar first differs from a finite one at its ends, and a note on it."""
-    edges = wanted[:, [0, -1]]
-    # An end that moves along with its neighbourhood, as the far field of a jump does, is calm.
-    moved = np.abs(edges - wanted[:, [min(1, wanted.shape[1] - 1), -min(2, wanted.shape[1])]])
-    felt = np.maximum(np.abs(edges - u[:, [0, -1]]), moved).max(1)
-    reached = np.flatnonzero(felt > ENDS_REACHED * np.abs(wanted).max())
-    if not len(reached):
+    """When a finite bar first parts from the infinite one at its ends, and a note on it."""
+    error, least = np.abs(u - wanted), ENDS_REACHED * np.abs(wanted).max()
+    # An end that is held, driven or strained makes an error of its own, and it is largest there.
+    acts = error[:, [0, -1]].max(1) > np.maximum(least, error.max(1) / 2)
+    return _note(t[acts | _stirred(wanted[:, _rim(wanted.shape[1])], least)])
+
+
+def _rim(nodes: int) -> list[int]:
+    """The two end nodes, and two a little further in."""
+    depth = min(max(1, nodes // 50), nodes - 1)
+    return [0, -1, depth, -1 - depth]
+
+
+def _stirred(rim: Array, least: float) -> Array:
+    """Whether an end has moved, and not just along with its neighbourhood, as beside a jump."""
+    ends, inner = rim[:, :2], rim[:, 2:]
+    return (np.minimum(np.abs(ends - ends[0]), np.abs(ends - inner)) > least).any(1)
+
+
+def _note(times: Array) -> tuple[float | None, str]:
+    if not len(times):
         return None, ""
-    when = float(t[reached[0]])
-    return when, (
-        f"The wave reaches the ends near t = {when:.3g}; from then on the comparison with the "
-        "infinite bar no longer holds."
+    return float(times.min()), (
+        f"The wave reaches the ends near t = {times.min():.3g}; from then on the comparison with "
+        "the infinite bar no longer holds."
     )
+
+
+def _validity(run: Solution, against: str, wanted: Array) -> tuple[float | None, str]:
+    bar, least = run.body, ENDS_REACHED * np.abs(wanted).max()
+    if bar.periodic and against == "classical":  # periodic data have no ends to reach
+        images = (reference(bar, against, run.x + s * np.ptp(bar.domain), run.t) for s in (-1, 1))
+        if all(np.abs(image - wanted).max() <= least for image in images):
+            return None, ""
+    when, note = ends_reached(run.t, run.u, wanted)
+    # A wave may come and go between two frames.
+    crossings = run.t[-1] * np.sqrt(max(bar.material.modulus, 0) / bar.rho) / run.h
+    t = np.linspace(0, run.t[-1], int(min(crossings, 1000)) + 2)
+    if len(t) <= 8 * len(run.t):
+        return when, note
+    times = t[_stirred(reference(bar, against, run.x[_rim(len(run.x))], t), least)]
+    return _note(times if when is None else np.r_[times, when])
 
 
 def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
@@ -85,7 +121,7 @@ def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
     instance("run", run, Solution, "a Solution")
     wanted = reference(run.body, against, run.x, run.t)
     infinite = against in ("exact", "classical")
-    when, note = ends_reached(run.t, run.u, wanted) if infinite else (None, "")
+    when, note = _validity(run, str(against), wanted) if infinite else (None, "")
     if note:
         warn(note)
     return Comparison(run.t, wanted, np.abs(run.u - wanted).max(1), when, note)
@@ -169,7 +205,7 @@ def _on_nodes(fine: Solution, coarse: Solution) -> Array:
 
     values = fine.u[-1]
     for axis, (source, target) in enumerate([(fine.x, coarse.x), (fine.y, coarse.y)]):
-        if source is not None and not np.array_equal(source, target):
+        if source is not None and target is not None and not np.array_equal(source, target):
             degree = min(7, len(source) - 1 - len(source) % 2)
             values = make_interp_spline(source, values, degree, axis=axis)(target)
     return values

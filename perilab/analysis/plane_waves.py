@@ -37,13 +37,15 @@ def waves(
     material: Material, k: Any, rho: float = 1, space: Space | None = None
 ) -> dict[str, Waves]:
     """The waves of the "continuum", of the "classical" bar and, given a `space`, of the "grid"."""
-    k, nudge = np.abs(finite_array("k", k)), 1e-5
+    instance("material", material, Material, "a material such as Gaussian(E, length)")
+    k = np.abs(finite_array("k", k))
+    at = np.maximum(k, 1e-8 / material.reach)  # the velocities at k = 0 are limits
+    nudge = np.clip(1e-4 / material.kernel.length, 1e-12 * at, 1e-5 * at)
+    below, above = at - nudge, at + nudge
 
     def curve(omega: Callable[[Array], Array]) -> Waves:
-        at = np.maximum(k, 1e-8 / material.reach)  # the velocities at k = 0 are limits
-        slope = (omega(at * (1 + nudge)) - omega(at * (1 - nudge))) / (2 * nudge * at)
         phase = omega(at) / at
-        return Waves(phase * k, phase, slope)
+        return Waves(phase * k, phase, (omega(above) - omega(below)) / (above - below))
 
     result = {"continuum": curve(lambda k: dispersion(material, k, rho))}
     if isinstance(space, Fourier):
@@ -56,9 +58,9 @@ def waves(
         def on_grid(k: Array) -> Array:
             # From pi / h to 3 pi / h a wave of Gauss's grid lies on the upper branch.
             both = lattice.branches(flat := np.ravel(k))
-            value = np.where(np.cos(flat * space.h / 2) < 0, both[-1], both[0])
+            value = np.where(np.cos(flat * space.h / 2) < 0, both[-1], both[0]) + 2 * lattice.tail
             return np.sqrt(np.maximum(value, 0) / rho).reshape(np.shape(k))
 
         result["grid"] = curve(on_grid)
     speed = np.full(k.shape, math.sqrt(max(material.modulus, 0) / rho))
-    return result | {"classical": Waves(speed * k, speed, speed)}
+    return result | {"classical": Waves(np.where(k > 0, speed, 0) * k, speed, speed)}
