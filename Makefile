@@ -44,6 +44,7 @@ define install
 	  $(PYTHON) -m venv --clear $(VENV); }
 	@echo "Installing perilab into $(VENV); the first time takes a few minutes ..."
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS)"
+	@$(BIN)/python -m compileall -q perilab
 endef
 
 $(USER_STAMP): pyproject.toml

@@ -4,10 +4,9 @@ A body, a rule in space and a scheme in time are three independent choices, and 
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from perilab._version import __version__
-from perilab.analysis import compare, convergence, dispersion, sweep
 from perilab.bodies import Bar, Box, Clamp, Disc, Edge, Motion, Plate, Traction, Velocity
 from perilab.errors import (
     Interrupted,
@@ -16,9 +15,6 @@ from perilab.errors import (
     SimulationError,
     UnstableMaterialError,
 )
-from perilab.files.netcdf import load
-from perilab.files.profiles import read_profile
-from perilab.files.tables import write_table
 from perilab.inputs.formula import Formula, FormulaError
 from perilab.inputs.profile import Profile
 from perilab.integrators import ImplicitMidpoint, Trigonometric, Verlet
@@ -40,6 +36,12 @@ from perilab.solution import Energy, Solution
 from perilab.solver import Estimate, estimate, recover, solve, stable_dt, stiffness_matrix, stream
 from perilab.space import Fourier, Gauss, Midpoint
 
+if TYPE_CHECKING:
+    from perilab.analysis import compare, convergence, dispersion, sweep
+    from perilab.files.netcdf import load
+    from perilab.files.profiles import read_profile
+    from perilab.files.tables import write_table
+
 __all__ = [
     "Bar", "Plate", "Box", "Disc", "Edge", "Clamp", "Motion", "Traction", "Velocity",
     "Gaussian", "Constant", "Triangular", "Micromodulus",
@@ -53,9 +55,23 @@ __all__ = [
     "UnstableMaterialError", "__version__",
 ]  # fmt: skip
 
+# The layers above `solve` are imported when they are first used.
+_MODULES = ("analysis", "exact", "examples", "panels", "paper", "plots")
+_HOMES = {
+    **dict.fromkeys(("compare", "convergence", "dispersion", "sweep"), "analysis"),
+    "load": "files.netcdf",
+    "read_profile": "files.profiles",
+    "write_table": "files.tables",
+}
+
 
 def __getattr__(name: str) -> Any:
-    """The layers above the numerics are imported when they are first used."""
-    if name in ("examples", "paper", "panels", "plots"):
+    if name in _MODULES:
         return import_module(f"perilab.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"perilab.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'perilab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_MODULES])

@@ -14,7 +14,7 @@ from perilab.bodies import Body, Plate
 from perilab.errors import Interrupted, SimulationError, StepFailure, warn
 from perilab.inputs.checks import TIE, Array, divisions, finite, instance, whole
 from perilab.inputs.memory import require_memory
-from perilab.integrators import Clock, Integrator, Trigonometric, Verlet
+from perilab.integrators import Clock, Integrator, Verlet
 from perilab.recorder import Recorder, Work
 from perilab.solution import Solution
 from perilab.space import Operator, Space
@@ -80,7 +80,6 @@ class Simulation:
         if self.concern:
             warn(self.concern)
         self._bar: Any = None
-        self._assumes_whole = isinstance(time, Trigonometric)
 
     def _frames(self, progress: bool) -> Iterator[None]:
         operator, clock, u, v = self.operator, self.clock, self.u, self.v
@@ -96,7 +95,7 @@ class Simulation:
         yield
         for step, u, v in self.time.march(operator, self.u, self.v, clock):
             self.step = step
-            if not math.isfinite(v.sum()):
+            if not math.isfinite(np.einsum("i->", v.ravel())):
                 raise StepFailure(_OVERFLOW[operator.linear])
             if work.stepwise:
                 work.step(u, v, clock.time(step))
@@ -129,12 +128,6 @@ class Simulation:
         finally:
             if self._bar is not None:
                 self._bar.close()
-        if self._assumes_whole and self.operator.fracture:
-            self._assumes_whole = False
-            warn(
-                "Bonds broke, but Trigonometric goes on treating the unbroken bar exactly, so its "
-                "error grows as a crack opens and may break more. Use Verlet or ImplicitMidpoint."
-            )
 
     def _fail(self, cause: BaseException) -> None:
         """Keep the frames so far, and say where the run ended."""

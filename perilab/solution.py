@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -208,6 +207,8 @@ class Solution:
         return f"<Solution: {'; '.join(facts.values())}>".replace(", from t", " frames from t")
 
     def _repr_html_(self) -> str:
+        import html
+
         cell = 'style="text-align:left"'
         rows = "".join(
             f"<tr><th {cell}>{name}</th><td {cell}>{html.escape(text)}</td></tr>"

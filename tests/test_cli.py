@@ -156,7 +156,10 @@ def test_reproduce_names_each_failure_and_reports_the_rest(course, capsys):
     lesson(course / "02_cell.ipynb", "raise KeyError('in a cell')")
     lesson(
         course / "03_widget.ipynb",
-        "import ipywidgets\nwith ipywidgets.Output():\n    raise KeyError('in a widget')",
+        # nbclient answers an Output widget on the socket that it awaits the cell's reply on, and
+        # can miss a reply that arrives at that moment. The pause keeps the two apart.
+        "import ipywidgets, time\nwith ipywidgets.Output():\n    raise KeyError('in a widget')\n"
+        "time.sleep(3)",
     )
     lesson(
         course / "04_task.ipynb",

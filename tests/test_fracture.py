@@ -1,7 +1,6 @@
 """Bonds that break, in plates and in bars, and the cracks they make."""
 
 import math
-from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,6 @@ from perilab import (
     ImplicitMidpoint,
     Midpoint,
     Motion,
-    PerilabWarning,
     Plate,
     Traction,
     Trigonometric,
@@ -200,9 +198,7 @@ def test_parting_a_bar_takes_its_fracture_energy():
 def test_a_bar_breaks_where_two_pulls_meet(scheme, space):
     ends = Traction("-0.007*tanh(t)^2"), Traction("0.007*tanh(t)^2")
     bar = Bar(BondStretch(1, 0.3, 0.01), (-5, 5), ends=ends)
-    doubted = scheme is Trigonometric
-    with pytest.warns(PerilabWarning, match="Bonds broke") if doubted else nullcontext():
-        run = solve(bar, space(0.1), scheme(0.005), 7, save_every=10)
+    run = solve(bar, space(0.1), scheme(0.005), 7, save_every=10)
     assert not run.damage[run.t < 5].any() and (np.diff(run.damage, axis=0) >= 0).all()
     assert run.damage[-1].max() > 0.45 and not run.damage[-1, np.abs(run.x) > 2].any()
     assert run.energy.fracture[-1] > 0.9 * bar.fracture_energy
@@ -210,7 +206,7 @@ def test_a_bar_breaks_where_two_pulls_meet(scheme, space):
     assert np.abs(run.v.sum(1)).max() < 1e-11
 
 
-@pytest.mark.parametrize("scheme", [Verlet, ImplicitMidpoint])
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_halves_of_a_parted_bar_fly_freely(scheme):
     bar = Bar(BondStretch(1, 0.3, 0.01), (-2, 2), u0="0.1*sign(x)", v0="0.1*sign(x)")
     run = solve(bar, Midpoint(0.1), scheme(0.05), 10)
@@ -218,8 +214,10 @@ def test_the_halves_of_a_parted_bar_fly_freely(scheme):
     assert np.abs(run.u[-1] - 1.1 * np.sign(run.x)).max() < 1e-11
 
 
-def test_a_bar_torn_from_its_support_leaves_no_reaction():
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_bar_torn_from_its_support_leaves_no_reaction(scheme):
     bar = Bar(BondStretch(1, 0.3, 0.01), (0, 2), ends=("free", Motion("0.05*t")))
-    run = solve(bar, Midpoint(0.1), Verlet(0.001), 1)
+    run = solve(bar, Midpoint(0.1), scheme(0.001), 1)
     assert run.reaction[:, 1].max() > 0 and run.reaction[-1, 1] == 0
+    assert run.v[-1].sum() == pytest.approx(run.v[-100].sum(), rel=1e-11)
     assert np.abs(run.energy.imbalance).max() < 0.02 * run.energy.work.max()

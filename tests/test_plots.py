@@ -118,6 +118,12 @@ def test_a_redraw_on_a_kept_background_equals_a_fresh_one():
         np.testing.assert_array_equal(draw(used, *state), draw(Sheet([1], 400, 300), *state))
 
 
+def test_the_png_holds_the_picture():
+    sheet = Sheet([1], 413, 257)
+    sheet.axes[0].plot([0, 1], [0, 1], color="red")
+    np.testing.assert_array_equal(Image.open(io.BytesIO(sheet.png())), sheet.pixels()[..., :3])
+
+
 def test_a_gif_has_a_picture_for_each_frame(bar_run, plate_run, tmp_path):
     for run in (bar_run, plate_run):
         run.to_gif(tmp_path / "run.gif")

@@ -23,7 +23,6 @@ from perilab import (
     Interrupted,
     Midpoint,
     Motion,
-    PerilabWarning,
     Plate,
     Traction,
     Trigonometric,
@@ -239,11 +238,10 @@ def test_100_steps_equal_50_saved_and_50_more(scheme, material, tmp_path):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-def test_a_bar_resumes_with_its_broken_bonds(scheme, tmp_path, recwarn):
+def test_a_bar_resumes_with_its_broken_bonds(scheme, tmp_path):
     bar = Bar(BondStretch(1, 0.75, 0.012), (-4, 4), **DRIVEN)
     spent = check_resume(bar, SPACE, scheme(0.05), tmp_path / "run.nc").energy.fracture
     assert 0 < spent[50] < spent[100]
-    assert any(w.category is PerilabWarning for w in recwarn) == (scheme is Trigonometric)
 
 
 def test_a_plate_resumes_with_its_broken_bonds(tmp_path):

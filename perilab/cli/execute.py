@@ -12,6 +12,8 @@ from typing import Any
 import nbformat
 import papermill
 
+CELL_SECONDS = 900  # a cell that takes longer fails its lesson, so that a run never hangs
+
 
 @dataclass
 class Outcome:
@@ -40,6 +42,7 @@ def execute(lesson: Path, output: Path, parameters: dict[str, Any], scratch: Pat
                 parameters=parameters,
                 kernel_name="python3",
                 progress_bar=False,
+                execution_timeout=CELL_SECONDS,
                 resources={"metadata": {"path": folder}},  # `cwd` would move all our threads
                 extra_arguments=[
                     "--HistoryManager.hist_file=:memory:",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,9 +39,11 @@ class ImplicitMidpoint(Integrator):
                 f"dt = {dt:g} spans so many periods that round-off would swamp the implicit "
                 "step. Use a smaller dt."
             )
-        direct = operator.stiffness.factorise(c)
+        # The stiffness is another object after bonds have broken.
+        factorise = lru_cache(1)(lambda stiffness: stiffness.factorise(c))
         for step in range(1, clock.steps + 1):
             known, middle = dt / 2 * v, clock.time(step - 0.5)
+            direct = factorise(operator.stiffness)
             if (before := operator.load(clock.time(step - 1))) is not None:
                 # The acceleration of a nonlinear operator already has the load at the middle.
                 inside = 0.0 if operator.linear else operator.load(middle)

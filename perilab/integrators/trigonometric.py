@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from perilab.inputs.checks import Array, nonnegative, one_of, positive
 from perilab.integrators.base import Clock, Integrator, Steps
 from perilab.integrators.matrix_functions import MatrixFunctions
-from perilab.space import Operator
+from perilab.space.operator import Operator, Stiffness
 
 # Where a varying load is sampled within a step, by order: the midpoint and the Gauss points.
 SAMPLES = {2: (0.5,), 4: (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))}
@@ -46,7 +46,7 @@ class Trigonometric(Integrator):
         self._check(nonnegative, "shift")
 
     def _flow(
-        self, operator: Operator, times: Array, samples: tuple[float, ...], loaded: bool
+        self, stiffness: Stiffness, times: Array, samples: tuple[float, ...], loaded: bool
     ) -> MatrixFunctions:
         """From (u, v, loads) to u and v at each of `times`; with no `samples`, one steady load."""
         t = times[:, None]
@@ -63,7 +63,7 @@ class Trigonometric(Integrator):
                 v.append(sin)
             return np.array([u, v]).transpose(2, 0, 1, 3).reshape(2 * len(t), len(u), -1)
 
-        return MatrixFunctions(operator.stiffness, functions, float(times[-1]))
+        return MatrixFunctions(stiffness, functions, float(times[-1]))
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         if operator.linear and operator.steady:
@@ -85,7 +85,7 @@ class Trigonometric(Integrator):
             if not ahead or (ahead[-1] < last == clock.steps - done):
                 ahead.append(last)
             if known is None or known[0] != ahead:
-                known = ahead, self._flow(operator, dt * np.array(ahead), (), load is not None)
+                known = ahead, self._flow(stiffness, dt * np.array(ahead), (), load is not None)
             states = known[1](u, v, load).reshape(len(ahead), 2, -1)
             for steps, (u, v) in zip(ahead, states, strict=True):
                 yield done + steps, u, v
@@ -93,7 +93,8 @@ class Trigonometric(Integrator):
 
     def _step(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         dt, samples = clock.dt, SAMPLES[self.order]
-        flow = cache(lambda at: self._flow(operator, np.array([dt]), at, True))
+        # The stiffness is another object after bonds have broken.
+        flow = lru_cache(2)(lambda of, at: self._flow(of, np.array([dt]), at, True))
 
         def kick(t: float) -> Array | float:
             """Half a step of what is nonlinear."""
@@ -106,9 +107,9 @@ class Trigonometric(Integrator):
         for step in range(1, clock.steps + 1):
             loads: list[Any] = [operator.load(clock.time(step - 1 + s)) for s in (0, *samples, 1)]
             if operator.steady or all(np.array_equal(loads[0], load) for load in loads[1:]):
-                u, v = flow(())(u, v + push, loads[0])
+                u, v = flow(operator.stiffness, ())(u, v + push, loads[0])
             else:
-                u, v = flow(samples)(u, v + push, *loads[1:-1])
+                u, v = flow(operator.stiffness, samples)(u, v + push, *loads[1:-1])
             push = kick(clock.time(step))
             v += push
             yield step, u, v

@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
-from perilab.space import Operator
+from perilab.space.operator import Operator, add_scaled
 
 
 def step_limit(operator: Operator, u: Array, t: float, sharp: bool) -> float:
@@ -55,12 +53,12 @@ class Verlet(Integrator):
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         dt = clock.dt
-        kick = dt / 2 * operator.acceleration(u, clock.start)
+        a = operator.acceleration(u, clock.start)
         for step in range(1, clock.steps + 1):
-            v += kick
+            add_scaled(v, dt / 2, a)
             operator.constrain(u, v, clock.time(step - 1), dt)
-            u += np.multiply(v, dt, out=kick)
-            v += np.multiply(operator.acceleration(u, clock.time(step)), dt / 2, out=kick)
+            add_scaled(u, dt, v)
+            add_scaled(v, dt / 2, a := operator.acceleration(u, clock.time(step)))
             operator.constrain(u, v, clock.time(step), 0)
             yield step, u, v
 

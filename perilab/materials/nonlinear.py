@@ -21,11 +21,11 @@ from perilab.materials.series import Series
 
 
 def bond_stretch(xi: Any, eta: Any) -> Any:
-    return (eta + (xi - np.abs(xi) * np.sign(xi + eta))) / np.abs(xi)
+    return (eta + (xi - np.copysign(xi, xi + eta))) / np.abs(xi)
 
 
 def quadratic(xi: Any, eta: Any) -> Any:
-    return np.square(eta + (xi - np.abs(xi) * np.sign(xi + eta))) * (xi + eta)
+    return np.square(eta + (xi - np.copysign(xi, xi + eta))) * (xi + eta)
 
 
 def cubic(xi: Any, eta: Any) -> Any:

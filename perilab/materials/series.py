@@ -103,6 +103,7 @@ _PIECEWISE_CONSTANT = {"floor", "ceil", "rint", "logical_and", "logical_or", "lo
 _IDENTITIES: dict[str, Callable[..., Any]] = {
     "negative": lambda x: x * -1.0,
     "positive": lambda x: x,
+    "copysign": lambda x, y: np.abs(x) * np.sign(y),
     "absolute": lambda x: x * np.sign(x),
     "square": lambda x: x * x,
     "sqrt": lambda x: _power(x, 0.5),

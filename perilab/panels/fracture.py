@@ -145,7 +145,7 @@ class FractureLab(RunningPanel):
             )
         if crack.angle is not None and crack.angle > 10:
             facts.append(f"The crack leaves its notch at {crack.angle:.0f}°.")
-        if crack.fork is not None:
+        if crack.fork is not None and p["example"] == "glass":  # in the steel, a spall may join
             facts.append(f"It forks at x = {1000 * crack.fork[0]:.1f} mm.")
         return " ".join(facts + ["The run was stopped."] * (not run.complete))
 

@@ -141,11 +141,8 @@ class NonlinearPanel(Panel):
             ("displacement $u$", (-0.3, 0.65)),
             "The pulse at t = 2",
         )
-        for (label, material), look in zip(
-            materials.items(),
-            ({"color": colour, "lw": 2.6}, {"color": INK, "ls": "--"}),
-            strict=True,
-        ):
+        looks: list[Any] = [{"color": colour, "lw": 2.6}, {"color": INK, "ls": "--"}]
+        for (label, material), look in zip(materials.items(), looks, strict=True):
             force.plot(eta, material.force(np.ones(61), eta), label=label, **look)
             bar = Bar(material, (-10, 10), u0=f"{p.amplitude} * exp(-x^2)", ends="periodic")
             run = solve(

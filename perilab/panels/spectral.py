@@ -18,7 +18,6 @@ from perilab.panels.base import Panel
 from perilab.panels.controls import Choice, Slider
 from perilab.paper import experiments, studies
 from perilab.plots import curves
-from perilab.plots.marks import line
 from perilab.plots.style import (
     CLASSICAL,
     EXACT,
@@ -33,8 +32,9 @@ from perilab.plots.style import (
     method_style,
 )
 
-SIZES = (4, 8, 12, 16, 24, 32, 48, 64, 128, 628, 1256)
+SIZES = (4, 8, 12, 16, 24, 32, 48, 64, 628)
 FLOOR = 1e-17
+SNAPSHOT_X = np.linspace(-9, 9, 181)
 
 
 @lru_cache(64)
@@ -48,23 +48,22 @@ class SpectralPanel(Panel):
     name, caption = "spectral", paper.TITLES[4]
     height = 440
     controls = {
-        "N": Choice("modes <i>N</i>", 32, (*SIZES, 6284), "slider"),
+        "N": Choice("modes <i>N</i>", 32, (*SIZES, 1256, 6284), "slider"),
         "M": Slider("half period <i>M</i> (in units of π)", 2.5, 1, 5, 0.1),
     }
 
     def draw(self, p: Any, *axes: Axes) -> None:
         snapshots, error, rates = axes
         run = paper.spectral_run(p.N, p.M, frames=7)
-        x = np.linspace(-9, 9, 181)
         frame(snapshots, ("position $x$", (-9, 9)), ("$t + 0.7 u$", (0.7, 4)), "Six snapshots")
-        for i, t in enumerate(run.t[2:], 2):
-            first = i == 2
-            line(snapshots, run.x, run.u[i] * 0.7 + t, "Fourier" * first, **broad(ORANGE))
-            snapshots.plot(x, _snapshot(round(t, 6)) * 0.7 + t, label="exact" * first, **EXACT)
+        times, some = run.t[2:, None], slice(None, None, len(run.x) // 700 + 1)
+        snapshots.plot(
+            *_joined(run.x[some], times + 0.7 * run.u[2:, some]), label="Fourier", **broad(ORANGE)
+        )
+        snapshots.plot(*_joined(SNAPSHOT_X, times + 0.7 * _snapshots()), label="exact", **EXACT)
 
         along = "position $x$", (-16, 16)
         frame(error, along, ("error", (1e-17, 1)), "Error along the bar, t = 3.5", "y")
-        some = slice(None, None, len(run.x) // 1500 + 1)
         distance = np.abs(run.u[-1, some] - exact.pulse(run.x[some], 3.5)) + FLOOR
         error.plot(run.x[some], distance, label="Fourier", color=ORANGE, lw=1.4)
         error.axvline(-math.pi, label=r"$\pm\pi$", **GUIDE)
@@ -92,8 +91,14 @@ class SpectralPanel(Panel):
 
 
 @cache
-def _snapshot(t: float) -> Array:
-    return exact.pulse(np.linspace(-9, 9, 181), t)
+def _snapshots() -> Array:
+    return exact.pulse(SNAPSHOT_X, np.arange(1, 4, 0.5))
+
+
+def _joined(x: Array, rows: Array) -> tuple[Array, Array]:
+    """Several curves as one line with gaps, which is drawn much faster."""
+    gaps = np.full((len(rows), 1), np.nan)
+    return np.tile(np.append(x, np.nan), len(rows)), np.hstack([rows, gaps]).ravel()
 
 
 MODES = (4, 8, 16, 32, 64, 128)

@@ -52,9 +52,7 @@ def space_time(
     """values[t, x] as a map. The last frame may follow a shorter gap than the others."""
     frame(ax, x or along(run), during(run), title)
     values = pooled(values)
-    if len(values) == len(run.t) > 2 and not np.isclose(
-        *np.diff(run.t)[[0, -1]], rtol=1e-6, atol=0
-    ):
+    if len(values) == len(run.t) > 2 and np.ptp(np.diff(run.t)) > run.dt / 2:
         rows = np.interp(np.linspace(run.t[0], run.t[-1], MAP_CELLS), run.t, np.arange(len(run.t)))
         values = values[np.round(rows).astype(int)]
     half = (during(run)[1][1] - run.t[0]) / max(1, len(values) - 1) / 2

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import struct
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -174,8 +176,18 @@ class Sheet:
         return Image.fromarray(self.pixels()).convert("RGB")
 
     def png(self) -> bytes:
-        self.image().save(buffer := io.BytesIO(), "png", compress_level=1)
-        return buffer.getvalue()
+        """A PNG with unfiltered rows. Pillow always filters, which takes three times as long."""
+        image = self.image()
+        rows = np.frombuffer(image.tobytes(), np.uint8).reshape(image.height, -1)
+        chunks = [
+            b"IHDR" + struct.pack(">2I5B", *image.size, 8, 2, 0, 0, 0),
+            b"IDAT" + zlib.compress(np.pad(rows, ((0, 0), (1, 0))).data, 1),
+            b"IEND",
+        ]
+        framed = (
+            struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks
+        )
+        return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 _LEGEND: dict[str, Any] = {

@@ -24,16 +24,21 @@ NEAR, FAR = 0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)
 
 
 @kernel
-def _evaluate(law: int, xi: float, eta: Array, scale: float, out: Array) -> None:
-    if law == 0:
-        for j in range(len(eta)):
-            out[j] = _stretch(xi, scale * eta[j])
-    elif law == 1:
-        for j in range(len(eta)):
-            out[j] = _quadratic(xi, scale * eta[j])
-    else:
-        for j in range(len(eta)):
-            out[j] = _cubic(xi, scale * eta[j])
+def _force(law: int, xi: float, eta: float) -> float:
+    """The compiler lifts this choice out of the loop that calls it."""
+    return _stretch(xi, eta) if law == 0 else _quadratic(xi, eta) if law == 1 else _cubic(xi, eta)
+
+
+@kernel
+def _pull(law: int, xi: float, weight: float, u0: Array, u1: Array, f0: Array, f1: Array) -> int:
+    """Add the forces of the bonds from u0 to u1 to f0 and f1, and count those that collapsed."""
+    collapsed, flat = 0, (TIE - 1) * xi
+    for j in range(len(u1)):
+        eta = u1[j] - u0[j]
+        force = weight * _force(law, xi, eta)
+        f0[j], f1[j] = f0[j] + force, f1[j] - force
+        collapsed += eta <= flat
+    return collapsed
 
 
 @kernel
@@ -56,13 +61,12 @@ def _rows(padded: Array, kinds: int) -> Array:
 
 
 @kernel
-def _energy_of(law: int, xi: float, eta: Array, work: Array) -> float:
+def _energy_of(law: int, xi: float, eta: Array) -> float:
     """Two Gauss points integrate a cubic law exactly."""
     total = 0.0
     for scale in (NEAR, FAR):
-        _evaluate(law, xi, eta, scale, work)
         for j in range(len(eta)):
-            total += eta[j] * work[j]
+            total += eta[j] * _force(law, xi, scale * eta[j])
     return total / 2
 
 
@@ -76,7 +80,8 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
     kinds, kind, shift, start, stop, bridge, inside, xi, strength = table
     u = _rows(padded, kinds)
     total = np.zeros(u.shape if task == FORCES else (kinds, 0))
-    etas, work = np.empty(BLOCK), np.empty(BLOCK)
+    # The near ends are summed apart from `total`, so that a loop's stores never overlap.
+    etas, zeros, own = np.empty(BLOCK), np.zeros(BLOCK), np.zeros((kinds, BLOCK))
     energy, peak, collapsed = 0.0, 0.0, 0
     for block in range(0, u.shape[1], BLOCK):
         for q in range(len(xi)):
@@ -85,18 +90,15 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
                 continue
             cell, other = divmod(kind[q] + shift[q], kinds)
             eta, length, weight = etas[: last - first], xi[q], strength[q]
-            _extend(u[kind[q], first:], u[other, first + cell :], bonds, q, first, eta)
-            for j in range(max(first, bridge[q]), min(last, inside)):
-                eta[j - first] = 0.0
+            u0, u1 = u[kind[q], first:], u[other, first + cell : last + cell]
+            if task != FORCES or len(bonds) or max(first, bridge[q]) < min(last, inside):
+                _extend(u0, u1, bonds, q, first, eta)
+                for j in range(max(first, bridge[q]), min(last, inside)):
+                    eta[j - first] = 0.0
+                u0, u1 = zeros, eta
             if task == FORCES:
-                _evaluate(law, length, eta, 1.0, work)
-                near, far = total[kind[q], first:], total[other, first + cell :]
-                flat = (TIE - 1) * length
-                for j in range(len(eta)):
-                    near[j] += weight * work[j]
-                    collapsed += eta[j] <= flat
-                for j in range(len(eta)):
-                    far[j] -= weight * work[j]
+                f0, f1 = own[kind[q], first - block :], total[other, first + cell :]
+                collapsed += _pull(law, length, weight, u0, u1, f0, f1)
                 continue
             if task == BREAK:
                 longest = eta.max()
@@ -108,5 +110,9 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
                         bonds[q, first + j], eta[j] = 0, critical * length
                     else:
                         eta[j] = 0.0
-            energy += weight * _energy_of(law, length, eta, work)
+            energy += weight * _energy_of(law, length, eta)
+        for row in range(kinds):
+            near = total[row, block : block + BLOCK]
+            for j in range(len(near)):
+                near[j], own[row, j] = near[j] + own[row, j], 0.0
     return (total[0] if kinds == 1 else total.T.copy().ravel()), energy, peak, collapsed

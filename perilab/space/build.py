@@ -9,9 +9,7 @@ from perilab.inputs.checks import instance
 from perilab.inputs.memory import require_memory
 from perilab.space.lattice import reach_in_cells
 from perilab.space.linear_bar import LinearBar
-from perilab.space.nonlinear_bar import CompiledBar, NonlinearBar
 from perilab.space.operator import Operator
-from perilab.space.plate_operator import PlateOperator
 from perilab.space.rules import Fourier, Midpoint, Space
 
 
@@ -48,10 +46,14 @@ def require_room(body: Body, space: Space) -> None:
 
 def discretise(body: Body, space: Space) -> Operator:
     require_room(body, space)
-    if not isinstance(body, Bar):
-        return PlateOperator(body, space)
-    if body.material.linear:
+    if isinstance(body, Bar) and body.material.linear:
         return LinearBar(body, space)
+    # Imported here, since a linear run needs none of them.
+    from perilab.space.nonlinear_bar import CompiledBar, NonlinearBar
+    from perilab.space.plate_operator import PlateOperator
+
+    if isinstance(body, Plate):
+        return PlateOperator(body, space)
     if body.material.compiled and not isinstance(space, Fourier):
         return CompiledBar(body, space)
     return NonlinearBar(body, space)

@@ -78,6 +78,7 @@ class Lattice:
             self._warn_if_unresolved(material)
         if not (self.periodic or any(self.held)):
             self._keep(self.shift <= self.n)
+        self._room = np.empty(0)
         self.pad = kinds * -(-int(self.shift.max()) // kinds)
 
     def _keep(self, which: Array) -> None:
@@ -144,7 +145,16 @@ class Lattice:
         stop = self.columns - back * (not (self.held[1] or self.periodic))
         return start, np.maximum(start, stop), self.columns - back, inside
 
+    def with_room(self, u: Array) -> Array:
+        """A copy of u with room beyond its ends, which `padded` fills without copying it again."""
+        self._room = self.padded(u, np.zeros(2))
+        return self._room[self.pad : -self.pad]
+
     def padded(self, u: Array, ends: Array) -> Array:
+        if u.base is self._room and self.pad <= self.n:
+            before, after = (u[-self.pad :], u[: self.pad]) if self.periodic else ends
+            self._room[: self.pad], self._room[-self.pad :] = before, after
+            return self._room
         if self.periodic:
             return np.pad(u, self.pad, mode="wrap")
         return np.concatenate([np.full(self.pad, ends[0]), u, np.full(self.pad, ends[1])])

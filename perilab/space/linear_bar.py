@@ -45,6 +45,10 @@ class LinearBar(Operator):
 
     @cached_property
     def stiffness(self) -> Stiffness:
+        return self._unbroken
+
+    @cached_property
+    def _unbroken(self) -> Stiffness:
         if isinstance(self.grid, SpectralBonds):
             return Multiplier(self.material.symbol(self.grid.k) / self.bar.rho, self.grid.n)
         stiffness = Convolution(self.grid, self.bar.rho)

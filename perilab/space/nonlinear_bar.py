@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,14 @@ class NonlinearBar(LinearBar):
             yield q, self.grid.at[q, None], eta, intact
 
     def _forces(self, u: Array, t: float, trial: bool) -> tuple[Array, Array, bool]:
-        """The forces on the nodes and the end layers, and whether a bond has collapsed."""
+        """The bond forces over rho on the nodes and the end layers, and whether one collapsed."""
         collapsed = False
 
         def groups() -> Iterator[tuple[slice, Array]]:
             nonlocal collapsed
             for q, xi, eta, weight in self._extensions(u, self.ends(t)):
                 collapsed |= self.material.collapses and bool((eta <= (TIE - 1) * xi).any())
-                yield q, weight * self.material.force(xi, eta)
+                yield q, weight / self.bar.rho * self.material.force(xi, eta)
 
         return *self.grid.collect(groups()), collapsed
 
@@ -51,7 +52,6 @@ class NonlinearBar(LinearBar):
                 "a bond collapsed to zero length: the bar is compressed by 100% somewhere. "
                 "Lower the initial amplitude or the load"
             )
-        result *= 1 / self.bar.rho
         if (applied := self.applied(t)) is not None:
             result += applied
         return result
@@ -72,7 +72,7 @@ class NonlinearBar(LinearBar):
         return Action(apply, self.shape, float(bound))
 
     def reaction(self, u: Array, t: float) -> Array:
-        return -self.width * self._layers
+        return -self.mass * self._layers
 
     def elastic(self, u: Array, ends: Array) -> float:
         groups = self._extensions(u, ends)
@@ -96,11 +96,15 @@ class CompiledBar(NonlinearBar):
         assert self.material.compiled is not None
         (law, coefficient), grid = self.material.compiled, self.grid
         self._kernels, self._law = bar_kernels, bar_kernels.LAWS.index(law)
-        strength = grid.weight * coefficient(grid.xi)
+        strength = grid.weight * coefficient(grid.xi) / bar.rho
         self._table = (grid.kinds, grid.kind, grid.shift, *grid.spans(), grid.xi, strength)
         if bar.critical_stretch:
             self.bonds, self.peak_stretch = np.ones((len(grid.xi), grid.columns), np.uint8), 0.0
             self._whole = self._attached()
+
+    def initial(self) -> tuple[Array, Array]:
+        u, v = super().initial()
+        return self.grid.with_room(u), v
 
     def _sweep(self, padded: Array, task: int) -> Any:
         bonds = np.ones((0, 0), np.uint8) if self.bonds is None else self.bonds
@@ -111,13 +115,35 @@ class CompiledBar(NonlinearBar):
         padded = self.grid.padded(u, self.ends(t))
         if self.peak_stretch is not None and not trial:
             _, released, peak, _ = self._sweep(padded, self._kernels.BREAK)
-            self.fracture += self.width * released
+            if released:
+                self.fracture += self.mass * released
+                self.__dict__.pop("stiffness", None)
             self.peak_stretch = max(self.peak_stretch, peak)
         total, _, _, collapsed = self._sweep(padded, self._kernels.FORCES)
         return *self.grid.folded(total), self.material.collapses and collapsed > 0
 
+    def _linear_part(self, u: Array, ends: Array) -> Array:
+        """The acceleration by the bonds that are left. Short of collapse, their law is linear."""
+        padded = self.grid.padded(u, ends)
+        tiny = 1e-3 * self.h / (np.abs(padded).max() or 1)
+        total = self._sweep(tiny * padded, self._kernels.FORCES)[0]
+        return self.grid.folded(total)[0] / tiny
+
+    @cached_property
+    def stiffness(self) -> Stiffness:
+        if not self.fracture:
+            return self._unbroken
+        bound = self._unbroken.bound
+        return Action(lambda p: -self._linear_part(p, np.zeros(2)), self.shape, bound)
+
+    def load(self, t: float) -> Array | None:
+        if not (self.fracture and self.motions):
+            return super().load(t)
+        pull, applied = self._linear_part(np.zeros(self.shape), self.ends(t)), self.applied(t)
+        return pull if applied is None else pull + applied
+
     def elastic(self, u: Array, ends: Array) -> float:
-        return self.width * self._sweep(self.grid.padded(u, ends), self._kernels.ENERGY)[1]
+        return self.mass * self._sweep(self.grid.padded(u, ends), self._kernels.ENERGY)[1]
 
     def _attached(self) -> Array:
         """The weight of each node's intact bonds."""

@@ -21,6 +21,13 @@ def dot(a: Array, b: Array) -> float:
     return float(np.einsum("i,i->", a.ravel(), b.ravel()))
 
 
+def add_scaled(y: Array, scale: float, x: Array) -> None:
+    """y += scale x in one pass over a contiguous y, in pieces too short for BLAS to use threads."""
+    y, x = y.reshape(-1), x.reshape(-1)
+    for first in range(0, len(y), 8192):
+        scipy.linalg.blas.daxpy(x, y, min(8192, len(y) - first), scale, first, 1, first, 1)
+
+
 def remember_last(method: Callable[[Any, float], T]) -> Callable[[Any, float], T]:
     """Keep an operator's latest value of a function of t; under a steady load, for good."""
     slot = f"_last_{method.__name__}"
@@ -126,12 +133,12 @@ class Operator:
     driven: bool = False
 
     def initial(self) -> tuple[Array, Array]:
-        """New arrays of the initial displacement and velocity."""
+        """New, contiguous arrays of the initial displacement and velocity."""
         raise NotImplementedError
 
     @cached_property
     def stiffness(self) -> Stiffness:
-        """Omega^2 of the body at rest."""
+        """Omega^2 of the body at rest, with the bonds that it has left."""
         raise NotImplementedError
 
     def tangent(self, u: Array, t: float) -> Stiffness:

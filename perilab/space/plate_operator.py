@@ -16,6 +16,8 @@ from perilab.space.operator import Action, Operator, Stiffness, dot, remember_la
 from perilab.space.plate_lattice import PlateLattice
 from perilab.space.rules import Space
 
+NOTHING = np.empty((2, 0, 0))
+
 
 class PlateOperator(Operator):
     linear = False
@@ -32,7 +34,8 @@ class PlateOperator(Operator):
         self.mass = plate.rho * self.area
         self.crossing_time = self.h / plate.wave_speeds["pressure"]
         self.bonds, self.peak_stretch = grid.bonds, 0.0
-        self._table = grid.offsets, grid.xi, grid.strength, grid.correction
+        # Given 1 / length^2 as a quotient, the compiler would divide again for every bond.
+        self._table = grid.offsets, grid.xi, grid.length**-2, grid.strength, grid.correction
         self._force, self._result = plate.field("force"), np.empty(self.shape)
         self._gaps = not grid.solid.all()
         self._read_conditions()
@@ -80,10 +83,10 @@ class PlateOperator(Operator):
 
         def apply(p: Array) -> Array:
             # The force keeps its digits at any stretch, so at a tiny one it is exactly linear.
-            small, result = p * tiny, np.zeros(self.shape)
+            small, result = p * tiny, np.empty(self.shape)
             small.ravel()[self._held] = 0
             scale = -1 / (tiny * self.plate.rho)
-            self._kernels.forces(small, self._table, self.bonds, math.inf, scale, result)
+            self._kernels.forces(small, self._table, self.bonds, math.inf, scale, NOTHING, result)
             result.ravel()[self._held] = 0
             return result
 
@@ -106,9 +109,9 @@ class PlateOperator(Operator):
 
     def acceleration(self, u: Array, t: float, trial: bool = False) -> Array:
         applied, critical = self.applied(t), self.plate.critical_stretch or math.inf
-        self._result[:] = 0.0 if applied is None else applied
+        base = NOTHING if applied is None else applied
         released, peak, collapsed = self._kernels.forces(
-            u, self._table, self.bonds, critical, 1 / self.plate.rho, self._result
+            u, self._table, self.bonds, critical, 1 / self.plate.rho, base, self._result
         )
         if collapsed:
             raise StepFailure("a bond collapsed to zero length. Lower the load or the speed")

@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 
 import perilab as pl
-from tests.benchmarks.measure import ONLY_ENDS, Row, Skipped, seconds, working_bytes
+from tests.benchmarks.measure import ONLY_ENDS, Row, Skipped, best, timed, working_bytes
 
 # One layer of a unit cubic lattice. The skin is thin, so that few neighbours are no bonds.
 LAMMPS_INPUT = """
@@ -52,16 +52,18 @@ def lammps_step(nx, ny, horizon, steps):
 
 def against_lammps(work, body, steps, target, *grid):
     """Ours is the whole of `solve`, and is credited with no more bonds than LAMMPS has."""
-    theirs, bonds = min(lammps_step(*grid) for _ in range(2))
-    ours = (
-        seconds(
-            lambda: pl.solve(
-                body, pl.Midpoint(1), pl.Verlet(0.5), steps / 2, ONLY_ENDS, progress=False
-            ),
-            3,
-        )
-        / steps
-    )
+    counts = []
+
+    def lammps():
+        step, bonds = lammps_step(*grid)
+        counts.append(bonds)
+        return step
+
+    def run():
+        pl.solve(body, pl.Midpoint(1), pl.Verlet(0.5), steps / 2, ONLY_ENDS, progress=False)
+
+    theirs, whole = best(lammps, timed(run))
+    ours, bonds = whole / steps, counts[0]
     rates = f"{bonds / ours / 1e6:,.0f} against {bonds / theirs / 1e6:,.1f} million bonds/s"
     return Row(work, theirs / ours, ">=", target, "x", rates)
 
@@ -93,7 +95,7 @@ def plates():
     def glass():
         return pl.solve(pl.examples.crack_branching(), pl.Midpoint(1e-3 / 3), pl.Verlet(), 43e-6)
 
-    yield Row("the whole glass plate, compiled", seconds(glass, 2), "<=", 3, " s")
+    yield Row("the whole glass plate, compiled", *best(timed(glass), rounds=3), "<=", 3, " s")
     yield Row(
         "memory of that plate with 4.1 million nodes", working_bytes(large), "<=", 200, " B/node"
     )

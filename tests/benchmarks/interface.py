@@ -1,18 +1,20 @@
 """What a user waits for: the import, the first picture, the sliders, the film and the report."""
 
+import compileall
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 
+import perilab
 from tests.benchmarks.measure import Row, Skipped
 from tests.browser import PERILAB, chromium_page, dashboard_server
 from tests.page import TOPICS, Tab
 
 TIMED_IMPORT = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
 SCIPY_PARTS = """import sys, perilab
-print(*(m for m in sys.modules if m.count('.') == 1 and m.startswith('scipy.') and '._' not in m))"""
+print(*(m for m in sys.modules if m.count('.') == 1 and m[:6] == 'scipy.' and '._' not in m))"""
 
 # From a key press on the handle to the first paint after the new picture has loaded.
 LATENCY = """([handle, root, key]) => new Promise(resolve => {
@@ -34,6 +36,7 @@ def python(code):
 
 
 def import_time():
+    compileall.compile_dir(perilab.__path__[0], quiet=1)  # as pip did for numpy and scipy
     parts = ", ".join(["numpy", *python(SCIPY_PARTS).split()])
     pairs = [
         [float(python(TIMED_IMPORT.format(name))) for name in ("perilab", parts)] for _ in range(9)
@@ -46,7 +49,7 @@ def import_time():
 
 
 def slider_latency(tab, name):
-    """The median over up to 15 steps, each to a value that has not been seen, where there is one."""
+    """The median over up to 15 steps, to values not seen before while there are any."""
     handle = tab.root.locator(f".control-{name} .noUi-handle")
     low, high = (float(handle.get_attribute(f"aria-value{end}")) for end in ("min", "max"))
     times, key = [], None

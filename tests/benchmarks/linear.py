@@ -5,7 +5,7 @@ import scipy.fft
 
 import perilab as pl
 from perilab import exact
-from tests.benchmarks.measure import ONLY_ENDS, Row, seconds, working_bytes
+from tests.benchmarks.measure import ONLY_ENDS, Row, best, timed, working_bytes
 
 H = 0.025
 
@@ -29,12 +29,15 @@ def against_dense():
         bar = pl.Bar(pl.Gaussian(1, 1), (-16, 16), u0="exp(-x^2)", ends="periodic")
         return pl.solve(bar, pl.Fourier(0.4), pl.Trigonometric(0.1), 3)
 
-    dense, ours, best = seconds(dense_run, 3), seconds(table_row, 50), seconds(best_method, 200)
+    def often(work):
+        return lambda: best(timed(work), rounds=40)[0]
+
+    dense, ours, quickest = best(timed(dense_run), often(table_row), often(best_method))
     times = f"{1e3 * ours:.2f} ms against {1e3 * dense:.0f} ms"
     yield Row("Table 1's finest GT row, against dense", dense / ours, ">=", 100, "x", times)
     yield Row("  their difference", abs(table_row().u - dense_run()).max(), "<=", 1e-11, "")
-    times = f"{1e3 * best:.2f} ms, Fourier, 31 frames"
-    yield Row("Test 1 by the best method, against dense", dense / best, ">=", 500, "x", times)
+    times = f"{1e3 * quickest:.2f} ms, Fourier, 31 frames"
+    yield Row("Test 1 by the best method, against dense", dense / quickest, ">=", 500, "x", times)
     run = best_method()
     yield Row("  its error", abs(run.u - exact.pulse(run.x, run.t)).max(), "<=", 1e-12, "")
 
@@ -49,8 +52,10 @@ def long_run(nodes, scheme, steps, material=None, space=pl.Midpoint, ends="free"
 
 def verlet_step():
     u = np.random.default_rng(0).standard_normal(10**6)
-    pair = seconds(lambda: scipy.fft.irfft(scipy.fft.rfft(u)), 10)
-    step = seconds(long_run(10**6, pl.Verlet, 100), 2) / 100
+    pair, whole = best(
+        timed(lambda: scipy.fft.irfft(scipy.fft.rfft(u))), timed(long_run(10**6, pl.Verlet, 50))
+    )
+    step = whole / 50
     times = f"{1e3 * step:.1f} ms against {1e3 * pair:.1f} ms, set-up included"
     yield Row("a Verlet step of 10^6 nodes, against rfft + irfft", step / pair, "<=", 2, "x", times)
 
@@ -70,7 +75,7 @@ def scaling():
     }
     for name, (scheme, steps, options) in cases.items():
         small, large = (long_run(nodes, scheme, steps, **options) for nodes in (10**5, 10**6))
-        times = seconds(large, 3), seconds(small)
+        times = best(timed(large), timed(small))
         detail = f"{times[0]:.3f} s against {times[1]:.4f} s"
         yield Row(f"10^6 nodes against 10^5: {name}", times[0] / times[1], "<=", 20, "x", detail)
         yield Row("  memory, any factor included", working_bytes(large), "<=", 300, " B/node")

@@ -24,15 +24,23 @@ class Skipped(Exception):
     """A benchmark cannot run here."""
 
 
-def seconds(work, repeats=5):
-    """The best of some timings, after one call that warms up."""
-    work()
-    best = float("inf")
-    for _ in range(repeats):
+def timed(work):
+    """`work` as a measurement: a function that returns its seconds."""
+
+    def measurement():
         began = perf_counter()
         work()
-        best = min(best, perf_counter() - began)
-    return best
+        return perf_counter() - began
+
+    return measurement
+
+
+def best(*measurements, rounds=5):
+    """The least of each. They take turns, so that a busy spell of the machine hits them alike."""
+    return [
+        min(times)
+        for times in zip(*([m() for m in measurements] for _ in range(rounds)), strict=True)
+    ]
 
 
 def peak_bytes(work):
