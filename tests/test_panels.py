@@ -273,7 +273,7 @@ def test_on_a_page_a_run_grows_on_screen_stops_and_plays(monkeypatch):
         await until(lambda: lab.solution is not first and len(lab.solution.t) > 2)
         lab.stop_button.click()
         await until(lambda: lab.stop_button.disabled)
-        assert not lab.solution.complete and "stopped" in lab.report.value
+        assert not lab.solution.complete and "stopped" in lab.note.value
         lab.play_button.click()
         await until(lambda: lab.frame.value == 1)
         lab.play_button.click()

@@ -55,7 +55,7 @@ class ImplicitMidpoint(Integrator):
             else:
                 d = _iterate(operator.stiffness, c, known - c * operator.stiffness(u), 1e-15)
             u += 2 * d
-            np.subtract(4 / dt * d, v, out=v)
+            np.subtract(d / (dt / 4), v, out=v)  # a rounded 4 / dt would make the energy drift
             if not operator.linear:
                 operator.acceleration(u, clock.time(step))
             yield step, u, v

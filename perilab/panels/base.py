@@ -64,6 +64,7 @@ class Panel:
         self.status = widgets.HTML().add_class("perilab-status")
         self.message, self.report, self.link = widgets.HTML(), widgets.HTML(), widgets.HTML()
         self.report.add_class("perilab-report")
+        self.note = widgets.HTML()  # apart from the table, which changes less often
         self.lesson = widgets.HTML()  # for the dashboard; a notebook has its own prose
         self.buttons = {
             label: button(label, self.callback(self._offer, label, fresh=False))
@@ -72,7 +73,7 @@ class Panel:
         keep = row(widgets.HTML("Download"), *self.buttons.values(), self.link)
         keep.add_class("perilab-keep")
         self.widget = widgets.VBox(
-            [stylesheet(), self.status, *self.layout(), self.lesson, self.report, keep]
+            [stylesheet(), self.status, *self.layout(), self.lesson, self.note, self.report, keep]
         )
         self.widget.add_class("perilab").add_class(f"panel-{self.name}")
         for name, widget in self.inputs.items():
@@ -154,17 +155,15 @@ class Panel:
 
     def write_report(self) -> None:
         remark, table = html.escape(typeset(self.remark())), self.table()
-        text = f'<p class="perilab-remark">{remark}</p>' * bool(remark)
+        self.note.value = f'<p class="perilab-remark">{remark}</p>' * bool(remark)
         if table is not None and self.caption:
-            text += f'<p class="perilab-caption">{html.escape(self.caption)}</p>{html_table(table)}'
-        self.report.value = text
+            caption = f'<p class="perilab-caption">{html.escape(self.caption)}</p>'
+            self.report.value = caption + html_table(table)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """The widget, and a still of it for wherever widgets do not run."""
-        still = {
-            "image/png": self._whole().png(),
-            "text/html": self.message.value + self.report.value,
-        }
+        text = self.message.value + self.note.value + self.report.value
+        still = {"image/png": self._whole().png(), "text/html": text}
         return self.widget._repr_mimebundle_(**options) | still | {"text/plain": repr(self)}
 
     def _whole(self) -> Sheet:
