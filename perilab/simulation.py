@@ -19,6 +19,7 @@ from perilab.recorder import Recorder, Work
 from perilab.solution import Solution
 from perilab.space import Operator, Space
 from perilab.space.build import discretise, footprint, require_room
+from perilab.space.operator import all_finite
 
 SMALL_HISTORY = 64e6  # bytes of frames that are kept without being asked
 MOST_FRAMES = 10_001
@@ -95,13 +96,13 @@ class Simulation:
         yield
         for step, u, v in self.time.march(operator, self.u, self.v, clock):
             self.step = step
-            if not math.isfinite(np.einsum("i->", v.ravel())):
+            if not all_finite(v):
                 raise StepFailure(_OVERFLOW[operator.linear])
             if work.stepwise:
                 work.step(u, v, clock.time(step))
             if self._bar is not None or (monotonic() > quiet_until and step < clock.steps):
                 self._show_progress(step)
-            if step % clock.stride == 0 or step == clock.steps:
+            if clock.is_frame(step):
                 recorder.keep(step, u, v)
                 self.step = step + 1
                 yield

@@ -28,6 +28,9 @@ class Clock(NamedTuple):
     def frames(self) -> int:
         return -(-self.steps // self.stride) + 1
 
+    def is_frame(self, step: int) -> bool:
+        return step % self.stride == 0 or step == self.steps
+
     def time(self, step: float) -> float:
         return self.end if step == self.steps else self.start + step * self.dt
 
@@ -48,7 +51,8 @@ class Integrator(Spec):
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         """Yield (step, u, v) after each step; u and v may be changed in place.
 
-        Steps that are not frames may be left out while the operator is linear and steady.
+        Between frames, while the operator is steady and not driven, the driver only looks for
+        overflow in v: such steps may be left out, or be yielded from further on.
         Each step ends with a call of `acceleration`, not as a trial, unless it is linear.
         """
         raise NotImplementedError

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.fft
 
 from perilab.inputs.checks import Array
 from perilab.inputs.memory import require_memory
-from perilab.space.operator import Stiffness
+from perilab.space.operator import Stiffness, add_scaled
 
 BASIS_VALUES = 2**20  # numbers held in a batch of basis vectors, or four vectors if that is more
+OUTPUT_VALUES = 15_000  # numbers in a group of results
 
 
 class MatrixFunctions:
@@ -39,36 +40,36 @@ class MatrixFunctions:
         needed = (size > 2e-16 * size.max(axis=2, keepdims=True)).any(axis=(0, 1))
         self.table = table[..., : 1 + np.flatnonzero(needed).max(initial=0)]
 
-    def __call__(self, *vectors: Array | None) -> Array:
-        (n,) = self.stiffness.shape
+    def __call__(self, *vectors: Array | None) -> Iterator[Array]:
+        """Yield each y[i]. They are formed a few at a time, so that they stay in the cache."""
+        (n,), outputs = self.stiffness.shape, len(self.table)
         given = [(j, x) for j, x in enumerate(vectors) if x is not None and x.any()]
+        size = max(1, OUTPUT_VALUES // n)
+        groups = [slice(first, first + size) for first in range(0, outputs, size)]
         if not given:
-            return np.zeros((len(self.table), n))
-        if self.stiffness.symbol is not None:
-            return np.fft.irfft(sum(self.table[:, j] * np.fft.rfft(x) for j, x in given), n)
-        return self._chebyshev(given, n)
+            yield from np.zeros((outputs, n))
+        elif self.stiffness.symbol is not None:
+            modes = [(j, np.fft.rfft(x)) for j, x in given]
+            for i in groups:
+                yield from np.fft.irfft(sum(self.table[i, j] * mode for j, mode in modes), n)
+        else:
+            coefficients = np.concatenate([self.table[:, j] for j, _ in given], axis=1)
+            basis = np.empty((min(coefficients.shape[1], max(4, BASIS_VALUES // n)), n))
+            earlier, filled = None, 0  # the share of the batches that have been overwritten
+            for vector in (term for _, x in given for term in self._chebyshev(x)):
+                if filled == len(basis):
+                    part, coefficients = coefficients[:, :filled] @ basis, coefficients[:, filled:]
+                    earlier, filled = part if earlier is None else np.add(earlier, part, part), 0
+                basis[filled], filled = vector, filled + 1
+            for i in groups:
+                part = coefficients[i] @ basis[:filled]
+                yield from part if earlier is None else np.add(earlier[i], part, part)
 
-    def _chebyshev(self, given: Sequence[tuple[int, Array]], n: int) -> Array:
-        terms = self.table.shape[2]
-        coefficients = np.concatenate([self.table[:, j] for j, _ in given], axis=1)
-        basis = np.empty((min(coefficients.shape[1], max(4, BASIS_VALUES // n)), n))
-        total, done = None, 0
-        for _, x in given:
-            # T_k(1 - 2 Omega^2 / bound) by Reinsch's recurrence, which spares the long waves.
-            change = np.zeros(n)
-            for k in range(terms):
-                row = basis[done % len(basis)]
-                if k == 0:
-                    row[:] = x
-                else:
-                    pull = self.stiffness(x)
-                    pull *= (2 if k == 1 else 4) / self.stiffness.bound
-                    change -= pull
-                    np.add(x, change, out=row)
-                x, done = row, done + 1
-                if done % len(basis) == 0 or done == coefficients.shape[1]:
-                    filled = (done - 1) % len(basis) + 1
-                    part = coefficients[:, done - filled : done] @ basis[:filled]
-                    total = part if total is None else np.add(total, part, out=total)
-        assert total is not None
-        return total
+    def _chebyshev(self, x: Array) -> Iterator[Array]:
+        """T_k(1 - 2 Omega^2 / bound) x, by Reinsch's recurrence, which spares the long waves."""
+        x, change = x.copy(), np.zeros(len(x))
+        yield x
+        for k in range(1, self.table.shape[2]):
+            scale = (-2 if k == 1 else -4) / self.stiffness.bound
+            add_scaled((change, scale, self.stiffness(x)), (x, 1.0, change))
+            yield x

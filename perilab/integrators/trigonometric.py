@@ -86,8 +86,8 @@ class Trigonometric(Integrator):
                 ahead.append(last)
             if known is None or known[0] != ahead:
                 known = ahead, self._flow(stiffness, dt * np.array(ahead), (), load is not None)
-            states = known[1](u, v, load).reshape(len(ahead), 2, -1)
-            for steps, (u, v) in zip(ahead, states, strict=True):
+            states = known[1](u, v, load)
+            for steps, u, v in zip(ahead, states, states, strict=True):
                 yield done + steps, u, v
             done += ahead[-1]
 

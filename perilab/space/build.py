@@ -22,7 +22,7 @@ def footprint(body: Body, space: Space) -> tuple[int, int, int]:
             raise ValueError(f"space = {space!r} does not apply to a Plate; use Midpoint(h).")
         nodes = math.prod(space.cells(side)[0] for side in body.domain)
         offsets = math.ceil(math.pi / 2 * (body.material.horizon / space.h) ** 2)
-        return nodes, nodes * (150 + 2 * offsets) + 400 * offsets, 48 * nodes
+        return nodes, nodes * (150 + 2 * offsets) + 400 * offsets + 500_000, 48 * nodes
     kinds, breaks = len(space.places), body.material.breakable
     if isinstance(space, Fourier):
         if not body.periodic:

@@ -93,26 +93,32 @@ class Convolution(Stiffness):
         return np.outer(window * np.exp(1j * phase * j), mode / mode[0]).real.ravel()
 
     @cached_property
-    def _blocks(self) -> tuple[int, int, Array]:
-        """Overlap-save: the length of a block, their number, and the transformed taps."""
+    def _blocks(self) -> tuple[int, int, int, Array]:
+        """Overlap-save: a block's length, the cells it yields, the blocks, the transformed taps."""
         cells, overlap = self.lattice.cells, 2 * self.reach
         count = -(-cells // max(1024, 6 * overlap))
+        if count == 1 and not self.lattice.periodic:
+            overlap = self.reach  # the zeros before the bar also serve as those after it
         length = scipy.fft.next_fast_len(-(-cells // count) + overlap, real=True)
         if count > 8:
             length = 2 ** math.ceil(math.log2(length))
-        count = -(-cells // (length - overlap))
-        return length, count, scipy.fft.rfft(self.taps, length).conj()[:, :, None]
+        valid = length - overlap
+        return (
+            length,
+            valid,
+            -(-cells // valid),
+            scipy.fft.rfft(self.taps, length).conj()[:, :, None],
+        )
 
     @cached_property
     def _padded(self) -> tuple[Array, Array]:
         """A lasting buffer with a row for each kind of node, and its overlapping blocks."""
-        kinds, overlap = self.lattice.kinds, 2 * self.reach
         if self.direct:
-            buffer = np.zeros((kinds, self.lattice.cells + overlap))
+            buffer = np.zeros((self.lattice.kinds, self.lattice.cells + 2 * self.reach))
             return buffer, buffer
-        length, count, _ = self._blocks
-        buffer = np.zeros((kinds, count * (length - overlap) + overlap))
-        return buffer, sliding_window_view(buffer, length, axis=1)[:, :: length - overlap]
+        length, valid, count, _ = self._blocks
+        buffer = np.zeros((self.lattice.kinds, (count - 1) * valid + length))
+        return buffer, sliding_window_view(buffer, length, axis=1)[:, ::valid]
 
     def __call__(self, u: Array) -> Array:
         kinds, cells, reach = self.lattice.kinds, self.lattice.cells, self.reach
@@ -127,8 +133,8 @@ class Convolution(Stiffness):
                 for b in range(kinds):
                     result[a::kinds] -= np.correlate(padded[b], self.taps[a, b])
         else:
-            length, count, taps = self._blocks
-            valid, batch = length - 2 * reach, max(1, 2**16 // (kinds * length))
+            length, valid, count, taps = self._blocks
+            batch = max(1, 2**16 // (kinds * length))
             for first in range(0, count, batch):  # a batch at a time stays in the cache
                 spectrum = np.fft.rfft(blocks[:, first : first + batch])
                 mixed = taps[:, 0] * spectrum[0]

@@ -9,23 +9,38 @@ from typing import Any, TypeVar
 
 import numpy as np
 import scipy.linalg
+from scipy.linalg.blas import dasum, daxpy, ddot
 
 from perilab.inputs.checks import Array
 
 DENSE_LIMIT = 5000
+UNTHREADED = 8192  # BLAS takes vectors this short on one thread
 T = TypeVar("T")
 
 
 def dot(a: Array, b: Array) -> float:
-    """The inner product, without BLAS, whose threads cost more than they give here."""
+    """The inner product; a long one without BLAS, whose threads cost more than they give here."""
+    if a.size <= UNTHREADED:
+        return ddot(a.ravel(), b.ravel()) if a.size else 0.0
     return float(np.einsum("i,i->", a.ravel(), b.ravel()))
 
 
-def add_scaled(y: Array, scale: float, x: Array) -> None:
-    """y += scale x in one pass over a contiguous y, in pieces too short for BLAS to use threads."""
-    y, x = y.reshape(-1), x.reshape(-1)
-    for first in range(0, len(y), 8192):
-        scipy.linalg.blas.daxpy(x, y, min(8192, len(y) - first), scale, first, 1, first, 1)
+def all_finite(x: Array) -> bool:
+    """A quick test for NaN and overflow."""
+    x = x.ravel()
+    return math.isfinite(dasum(x) if len(x) <= UNTHREADED else np.einsum("i->", x))
+
+
+def add_scaled(*updates: tuple[Array, float, Array]) -> None:
+    """y += scale x for each (y, scale, x) in turn, on contiguous arrays of one size.
+
+    They go a piece at a time, which stays in the cache and is too short for BLAS to use threads.
+    """
+    flat, size = [(y.ravel(), scale, x.ravel()) for y, scale, x in updates], updates[0][0].size
+    for first in range(0, size, UNTHREADED):
+        count = min(UNTHREADED, size - first)
+        for y, scale, x in flat:
+            daxpy(x, y, count, scale, first, 1, first, 1)
 
 
 def remember_last(method: Callable[[Any, float], T]) -> Callable[[Any, float], T]:

@@ -1,4 +1,8 @@
-"""Compiled loops over a plate's bonds: a row of nodes and one lattice offset at a time."""
+"""Compiled loops over a plate's bonds: a block of rows and one lattice offset at a time.
+
+The rows of a block are read as one long array. What then looks like a bond from the end of one
+row to the start of another is ABSENT, like any other bond that would leave the plate.
+"""
 
 from __future__ import annotations
 
@@ -12,26 +16,39 @@ from perilab.inputs.checks import TIE, Array
 from perilab.space.jit import kernel
 from perilab.space.plate_lattice import ABSENT, BREAKABLE
 
+inline = njit(inline="always")
 
-@njit(inline="always")
+
+@inline
 def _growth(dx: float, dy: float, inverse: float, ex: float, ey: float) -> float:
     """g = |xi + eta|^2 / |xi|^2 - 1, free of cancellation. The stretch is sqrt(1 + g) - 1."""
     return (ex * (dx + (dx + ex)) + ey * (dy + (dy + ey))) * inverse
 
 
+@inline
+def _run(offsets: Array, correction: Any, q: int, i: int, nx: int, ny: int) -> Any:
+    """The bonds of offset q that start in the block at row i.
+
+    Returns their count, and for each of their two ends the first node and the fullness from there.
+    """
+    rows, sector, row, fullness = correction
+    di, dj = offsets[q, 0], offsets[q, 1]
+    count = max(0, min(rows, nx - di - i) * ny - abs(dj))
+    k, j0, j1 = min(i + di, nx - 1), max(0, -dj), max(0, dj)
+    full0, full1 = fullness[sector[q], row[i] * ny + j0 :], fullness[sector[q], row[k] * ny + j1 :]
+    return count, i * ny + j0, k * ny + j1, full0, full1
+
+
 @kernel
-def _run(offsets: Array, q: int, i: int, shape: Any) -> tuple[int, int, int, int]:
-    """The bonds of offset q that start in row i: their count, first j, and far row and j."""
-    di, dj = offsets[q]
-    count = max(0, shape[1] - abs(dj)) if i + di < shape[0] else 0
-    return count, max(0, -dj), i + di, max(0, dj)
+def _clear(values: Array) -> None:
+    for j in range(len(values)):
+        values[j] = 0.0
 
 
-@njit(inline="always")
-def _fullness(correction: Any, q: int, i: int, j0: int, k: int, j1: int) -> tuple[Array, Array]:
-    """The fullness at both ends of a run of bonds. Each bond is divided by the mean of its two."""
-    sector, row, fullness = correction
-    return fullness[row[i], sector[q], j0:], fullness[row[k], sector[q], j1:]
+@kernel
+def _add(total: Array, values: Array) -> None:
+    for j in range(min(len(total), len(values))):
+        total[j] += values[j]
 
 
 @kernel
@@ -45,34 +62,37 @@ def forces(
     the largest stretch of a bond that could break, and whether a bond has collapsed.
     """
     offsets, xi, inverses, strength, correction = table
-    own = np.zeros((2, u.shape[2]))  # kept apart from `out`, so that a loop's stores never overlap
+    (nx, ny), rows = bonds.shape[1:], correction[0]
+    ux, uy, states = u[0].reshape(-1), u[1].reshape(-1), bonds.reshape(len(bonds), nx * ny)
+    total, loads, ahead = out.reshape(2, -1), base.reshape(2, base.size // 2), offsets[:, 0].max()
+    own = np.zeros((2, rows * ny))  # kept apart from `out`, so that a loop's stores never overlap
     limit, released = critical * (2 + critical), 0.0
     # A running maximum of floats does not vectorise, but one of their bits does: as signed
     # integers they rank the positive numbers, as unsigned ones the negative numbers by size.
     highest, lowest = 0, np.uint64(0)
-    ahead = offsets[:, 0].max()
-    out[:, :ahead] = 0.0
-    for i in range(u.shape[1]):
-        if i + ahead < u.shape[1]:  # cleared just before its first use, while it stays in the cache
-            out[0, i + ahead], out[1, i + ahead] = 0.0, 0.0
+    for i in range(0, nx, rows):
+        for axis in range(2):  # cleared just before their first use, while they stay in the cache
+            _clear(total[axis, (i + ahead) * ny * (i > 0) : (i + ahead + rows) * ny])
         for q in range(len(offsets)):
-            count, j0, k, j1 = _run(offsets, q, i, bonds.shape[1:])
-            if count == 0:
-                continue
+            count, a, b, full0, full1 = _run(offsets, correction, q, i, nx, ny)
             dx, dy, inverse = xi[q, 0], xi[q, 1], inverses[q]
             c = 2 * scale * strength[q] * math.sqrt(inverse)
-            ux0, uy0, ux1, uy1 = u[0, i, j0:], u[1, i, j0:], u[0, k, j1:], u[1, k, j1:]
-            (full0, full1), state = _fullness(correction, q, i, j0, k, j1), bonds[q, i, j0:]
-            ax0, ay0, ax1, ay1 = own[0, j0:], own[1, j0:], out[0, k, j1:], out[1, k, j1:]
+            ux0, uy0, ux1, uy1, state = ux[a:], uy[a:], ux[b:], uy[b:], states[q, a:]
+            ax0, ay0, ax1, ay1 = (
+                own[0, a - i * ny :],
+                own[1, a - i * ny :],
+                total[0, b:],
+                total[1, b:],
+            )
             top: Any = 0
             for j in range(count):
                 ex, ey = ux1[j] - ux0[j], uy1[j] - uy0[j]
-                g = _growth(dx, dy, inverse, ex, ey)
+                g, alive = _growth(dx, dy, inverse, ex, ey), state[j] != ABSENT
                 at_risk = g if state[j] == BREAKABLE else 0.0
-                g = g if (state[j] != ABSENT) & (at_risk <= limit) else 0.0
                 top = max(top, np.float64(at_risk).view(np.int64))
-                lowest = max(lowest, np.float64(g).view(np.uint64))
+                lowest = max(lowest, np.float64(g if alive else 0.0).view(np.uint64))
                 pull = c * g / ((1 + g + math.sqrt(1 + g)) * (full0[j] + full1[j]))
+                pull = pull if alive & (at_risk <= limit) else 0.0
                 x, y = pull * (dx + ex), pull * (dy + ey)
                 ax0[j], ay0[j] = ax0[j] + x, ay0[j] + y
                 ax1[j], ay1[j] = ax1[j] - x, ay1[j] - y
@@ -84,43 +104,33 @@ def forces(
                     held = strength[q] * critical**2 / math.sqrt(inverse)
                     released += held / (full0[j] + full1[j])
         for axis in range(2):
-            for j in range(u.shape[2]):
-                out[axis, i, j] += own[axis, j]
-                own[axis, j] = 0.0
-            for j in range(base.shape[2]):
-                out[axis, i, j] += base[axis, i, j]
+            _add(total[axis, i * ny :], own[axis])
+            _add(total[axis, i * ny :], loads[axis, i * ny : (i + rows) * ny])
+            _clear(own[axis])
     peak, least = np.int64(highest).view(np.float64), np.uint64(lowest).view(np.float64)
     return released, peak / (1 + math.sqrt(1 + peak)), least <= (1e3 * TIE) ** 2 - 1
-
-
-@kernel
-def _share(values: Array, count: int, near: Array, far: Array) -> None:
-    for j in range(count):
-        near[j] += values[j]
-    for j in range(count):
-        far[j] += values[j]
 
 
 @kernel
 def energy_density(u: Array, table: Any, bonds: Array) -> Array:
     """The strain energy per volume: each node has half of each of its bonds."""
     offsets, xi, inverses, strength, correction = table
-    out, half = np.zeros(bonds.shape[1:]), np.empty(u.shape[2])
-    for i in range(u.shape[1]):
+    (nx, ny), rows = bonds.shape[1:], correction[0]
+    ux, uy, states = u[0].reshape(-1), u[1].reshape(-1), bonds.reshape(len(bonds), nx * ny)
+    out, half = np.zeros(nx * ny), np.empty(rows * ny)
+    for i in range(0, nx, rows):
         for q in range(len(offsets)):
-            count, j0, k, j1 = _run(offsets, q, i, out.shape)
-            if count == 0:
-                continue
+            count, a, b, full0, full1 = _run(offsets, correction, q, i, nx, ny)
             dx, dy, inverse = xi[q, 0], xi[q, 1], inverses[q]
             c = strength[q] / (2 * math.sqrt(inverse))
-            ux0, uy0, ux1, uy1 = u[0, i, j0:], u[1, i, j0:], u[0, k, j1:], u[1, k, j1:]
-            (full0, full1), state = _fullness(correction, q, i, j0, k, j1), bonds[q, i, j0:]
+            ux0, uy0, ux1, uy1, state = ux[a:], uy[a:], ux[b:], uy[b:], states[q, a:]
             for j in range(count):
                 g = _growth(dx, dy, inverse, ux1[j] - ux0[j], uy1[j] - uy0[j])
                 energy = c * g**2 / ((1 + math.sqrt(1 + g)) ** 2 * (full0[j] + full1[j]))
                 half[j] = energy if state[j] != ABSENT else 0.0
-            _share(half, count, out[i, j0:], out[k, j1:])
-    return out
+            _add(out[a:], half[:count])
+            _add(out[b:], half[:count])
+    return out.reshape(nx, ny)
 
 
 @kernel
@@ -128,16 +138,19 @@ def attached(
     bonds: Array, offsets: Array, weights: Array, correction: Any, corrected: bool
 ) -> Array:
     """The sum of weights[q] over each node's intact bonds, surface-`corrected` or not."""
-    out, values = np.zeros(bonds.shape[1:]), np.empty(bonds.shape[2])
-    for i in range(bonds.shape[1]):
+    (nx, ny), rows = bonds.shape[1:], correction[0]
+    states = bonds.reshape(len(bonds), nx * ny)
+    out, values = np.zeros(nx * ny), np.empty(rows * ny)
+    for i in range(0, nx, rows):
         for q in range(len(offsets)):
-            count, j0, k, j1 = _run(offsets, q, i, out.shape)
-            if count and weights[q]:
-                state, weight = bonds[q, i, j0:], weights[q]
+            weight = weights[q]
+            if weight:
+                count, a, b, full0, full1 = _run(offsets, correction, q, i, nx, ny)
+                state = states[q, a:]
                 for j in range(count):
                     values[j] = weight if state[j] != ABSENT else 0.0
-                full0, full1 = _fullness(correction, q, i, j0, k, j1)
                 for j in range(count if corrected else 0):
                     values[j] *= 2 / (full0[j] + full1[j])
-                _share(values, count, out[i, j0:], out[k, j1:])
-    return out
+                _add(out[a:], values[:count])
+                _add(out[b:], values[:count])
+    return out.reshape(nx, ny)

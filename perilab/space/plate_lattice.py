@@ -18,6 +18,7 @@ from perilab.space.rules import Space
 ABSENT, BREAKABLE, UNBREAKABLE = 0, 1, 2
 DOOMED = 3  # while cutting, so that each of two overlapping notches finds its bonds
 SECTORS = 4  # directions that the surface correction tells apart: the axes and the diagonals
+BLOCK = 2000  # nodes that the compiled loops take at a time, in whole rows
 
 
 def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
@@ -80,8 +81,11 @@ class PlateLattice:
         for hole in plate.holes:
             self._cut(hole.bounds, hole.blocks)
         self._sweep_up()
-        #: (sector, row, fullness): bond q at node (i, j) has fullness[row[i], sector[q], j].
-        self.correction = sector[fits], np.zeros(nx, int), np.ones((1, SECTORS, ny))
+        #: (rows, sector, row, fullness): bond q at node (i, j) has fullness[sector[q], row[i] * ny
+        #: + j], and so on along a block of that many `rows`. Each bond is divided by the mean of
+        #: the fullness at its two ends.
+        rows = max(1, BLOCK // ny)
+        self.correction = rows, sector[fits], np.zeros(nx, int), np.ones((SECTORS, rows * ny))
         if plate.surface_correction:
             self._correct(inner)
         #: The weight of each node's bonds before any notch or crack.
@@ -101,12 +105,18 @@ class PlateLattice:
 
         One share for all directions would stiffen the bonds along an edge too, which lack nothing.
         """
-        sector, energy = self.correction[0], self.strength * self.length
+        (rows, sector, *_), energy = self.correction, self.strength * self.length
         shares = [self.attached(energy * (sector == s)) / inner[s] for s in range(SECTORS)]
-        fullness = np.stack(shares, axis=1)
+        fullness = np.stack(shares)
         fullness[fullness == 0] = 1
-        new = np.append(True, (fullness[1:] != fullness[:-1]).any(axis=(1, 2)))
-        self.correction = sector, np.cumsum(new) - 1, fullness[new]  # equal rows are kept once
+        # Of many equal rows only the last block is kept.
+        last = np.flatnonzero(
+            np.append((fullness[:, 1:] != fullness[:, :-1]).any(axis=(0, 2)), True)
+        )
+        i = np.arange(len(self.x))
+        keep = last[np.searchsorted(last, i)] - i < rows
+        kept = np.ascontiguousarray(fullness[:, keep].reshape(SECTORS, -1))
+        self.correction = rows, sector, np.cumsum(keep) - keep, kept
 
     def ends_of(self, q: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
         """Where the bonds of one offset start and end."""

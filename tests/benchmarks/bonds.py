@@ -72,7 +72,7 @@ def bar_rate():
     for horizon, steps in ((3.015, 40), (32.015, 5)):
         bar = pl.Bar(pl.BondStretch(1, horizon), (0, 10**5), u0="1e-3 * sin(x / 50)")
         work = f"bond-stretch bar, horizon {horizon} h, against LAMMPS"
-        yield against_lammps(work, bar, 300, 30, 10**5, 1, horizon, steps)
+        yield against_lammps(work, bar, 1000, 30, 10**5, 1, horizon, steps)
 
 
 def square(side):
@@ -82,7 +82,7 @@ def square(side):
 
 def plate_rate():
     work = "300 x 300 plate, breaking on, against LAMMPS"
-    yield against_lammps(work, square(300), 200, 20, 300, 300, 3.015, 10)
+    yield against_lammps(work, square(300), 400, 20, 300, 300, 3.015, 20)
 
 
 def plates():

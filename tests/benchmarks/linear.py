@@ -32,7 +32,7 @@ def against_dense():
     def often(work):
         return lambda: best(timed(work), rounds=40)[0]
 
-    dense, ours, quickest = best(timed(dense_run), often(table_row), often(best_method))
+    dense, ours, quickest = best(timed(dense_run), often(table_row), often(best_method), rounds=9)
     times = f"{1e3 * ours:.2f} ms against {1e3 * dense:.0f} ms"
     yield Row("Table 1's finest GT row, against dense", dense / ours, ">=", 100, "x", times)
     yield Row("  their difference", abs(table_row().u - dense_run()).max(), "<=", 1e-11, "")
