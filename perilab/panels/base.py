@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import asyncio
 import html
-import warnings
-from collections.abc import Callable, Iterator, Set
-from contextlib import contextmanager
+from collections.abc import Set
 from importlib.resources import files
 from pathlib import Path
 from types import SimpleNamespace
@@ -15,12 +12,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import ipywidgets as widgets
 from matplotlib.axes import Axes
 
-from perilab.errors import PerilabWarning, SimulationError
 from perilab.files.atomic import replacing
 from perilab.files.display import html_table, typeset
 from perilab.files.tables import write_table
 from perilab.inputs.checks import one_of
 from perilab.panels import downloads
+from perilab.panels.callbacks import Responder
 from perilab.panels.controls import Control, button, labelled, row
 from perilab.plots.sheet import Sheet
 
@@ -33,16 +30,8 @@ def stylesheet() -> widgets.HTML:
     return widgets.HTML(f"<style>{css}</style>").add_class("perilab-hidden")
 
 
-def notice(kind: str, text: str) -> str:
-    return f'<div class="perilab-{kind}" role="alert">{html.escape(text)}</div>'
-
-
-class Panel:
-    """Keyword arguments set the controls. A subclass lists `controls` and defines `draw`.
-
-    Calls from Python raise their errors. An error in a callback from the page is shown there
-    and kept in `failure`, which `check` raises.
-    """
+class Panel(Responder):
+    """Keyword arguments set the controls. A subclass lists `controls` and defines `draw`."""
 
     name: ClassVar[str]
     controls: ClassVar[dict[str, Control]]
@@ -55,14 +44,11 @@ class Panel:
         self.inputs = {
             name: labelled(c.label, c.widget(), name) for name, c in self.controls.items()
         }
-        self.failure: BaseException | None = None
-        self._assigning, self._from_page = False, False
-        self._tasks: dict[str, asyncio.Task[None]] = {}
+        super().__init__()
         self._assign({name: control.default for name, control in self.controls.items()} | values)
         self.sheet = Sheet(self.shares, height=self.height, plan=self.plan)
         self.image = self._image_of(self.sheet)
-        self.status = widgets.HTML().add_class("perilab-status")
-        self.message, self.report, self.link = widgets.HTML(), widgets.HTML(), widgets.HTML()
+        self.report, self.link = widgets.HTML(), widgets.HTML()
         self.report.add_class("perilab-report")
         self.note = widgets.HTML()  # apart from the table, which changes less often
         self.lesson = widgets.HTML()  # for the dashboard; a notebook has its own prose
@@ -131,11 +117,6 @@ class Panel:
         with self._working():
             self.changed({*values})
 
-    def check(self) -> None:
-        """Raise the error, if any, that the latest callback from the page ended in."""
-        if self.failure is not None:
-            raise self.failure
-
     def save_figure(self, path: str | Path) -> None:
         """Write the picture, in the format of the file's ending."""
         with replacing(path) as scratch:
@@ -188,106 +169,6 @@ class Panel:
         with self.quietly():
             for name, value in accepted.items():
                 self.inputs[name].value = value
-
-    @contextmanager
-    def quietly(self) -> Iterator[None]:
-        """Within this, widgets change without their callbacks."""
-        before, self._assigning = self._assigning, True
-        try:
-            yield
-        finally:
-            self._assigning = before
-
-    def say(self, kind: str, text: str) -> None:
-        """Show a "note" or an "error", once."""
-        if (box := notice(kind, text)) not in self.message.value:
-            self.message.value += box
-
-    @contextmanager
-    def _noting(self) -> Iterator[None]:
-        """Show our warnings on the page the moment they are issued, and pass others on."""
-        with warnings.catch_warnings(action="always", category=PerilabWarning):
-            usual = warnings.showwarning
-
-            def show(message: Any, category: type[Warning], *place: Any) -> None:
-                if issubclass(category, PerilabWarning):
-                    self.say("note", str(message))
-                else:
-                    usual(message, category, *place)
-
-            warnings.showwarning = show  # type: ignore[assignment]
-            yield
-
-    @contextmanager
-    def _working(self, fresh: bool = True) -> Iterator[None]:
-        if fresh:
-            self.failure, self.message.value = None, ""
-        self.status.add_class("perilab-busy")
-        try:
-            with self._noting():
-                yield
-        finally:
-            self.status.remove_class("perilab-busy")
-
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        before, self._from_page = self._from_page, True
-        try:
-            yield
-        except Exception as error:
-            expected = isinstance(error, ValueError | SimulationError)
-            self.failure = error
-            self.say("error", str(error) if expected else f"{type(error).__name__}: {error}")
-        finally:
-            self._from_page = before
-
-    def callback(
-        self, action: Callable[..., Any], *arguments: Any, fresh: bool = True
-    ) -> Callable[..., None]:
-        """`action` for a widget to call: busy while it runs, and with its failure on the page.
-
-        Unless it is `fresh`, earlier messages stay.
-        """
-
-        def call(*_: Any) -> None:
-            if not self._assigning:
-                with self._guarded(), self._working(fresh):
-                    action(*arguments)
-
-        return call
-
-    def launch(self, name: str, job: Iterator[float]) -> None:
-        """Run `job`, which yields the seconds to rest, in place of an earlier one of this name.
-
-        Started from the page it runs between the kernel's messages; from Python, at once.
-        """
-        self.cancel(name)
-
-        async def run() -> None:
-            rest: float | None = 0.0
-            while rest is not None:
-                await asyncio.sleep(max(rest, 0.004))
-                rest = None
-                with self._guarded(), self._noting():
-                    rest = next(job, None)
-
-        if self.live:
-            self._tasks[name] = asyncio.get_running_loop().create_task(run())
-        else:
-            for _ in job:
-                pass
-
-    @property
-    def live(self) -> bool:
-        """Whether this call came from a page, and an event loop can carry a job on."""
-        try:
-            return asyncio.get_running_loop().is_running() and self._from_page
-        except RuntimeError:
-            return False
-
-    def cancel(self, name: str) -> None:
-        if task := self._tasks.pop(name, None):
-            task.get_loop().call_soon_threadsafe(task.cancel)
 
     def _offer(self, label: str) -> None:
         name = f"perilab-{self.name}{self.offers()[label][0]}"

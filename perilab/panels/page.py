@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import ipywidgets as widgets
 
-from perilab.panels.base import Panel, notice, stylesheet
+from perilab.panels.base import Panel, stylesheet
+from perilab.panels.callbacks import notice
 from perilab.panels.fracture import FractureLab
 from perilab.panels.kernels import DispersionPanel, JumpPanel
 from perilab.panels.nonlinear import BondStretchPanel, NonlinearPanel
