@@ -12,7 +12,12 @@ from tests.benchmarks.measure import Row, Skipped
 from tests.browser import PERILAB, chromium_page, dashboard_server
 from tests.page import TOPICS, Tab
 
-TIMED_IMPORT = "import time; t = time.perf_counter(); import {}; print(time.perf_counter() - t)"
+TIMED_IMPORT = """from time import perf_counter
+began = perf_counter()
+import {}
+parts = perf_counter() - began
+import perilab
+print(perf_counter() - began, parts)"""
 SCIPY_PARTS = """import sys, perilab
 print(*(m for m in sys.modules if m.count('.') == 1 and m[:6] == 'scipy.' and '._' not in m))"""
 
@@ -38,10 +43,8 @@ def python(code):
 def import_time():
     compileall.compile_dir(perilab.__path__[0], quiet=1)  # as pip did for numpy and scipy
     parts = ", ".join(["numpy", *python(SCIPY_PARTS).split()])
-    pairs = [
-        [float(python(TIMED_IMPORT.format(name))) for name in ("perilab", parts)] for _ in range(9)
-    ]
-    ours, theirs = map(min, zip(*pairs, strict=True))
+    pairs = [list(map(float, python(TIMED_IMPORT.format(parts)).split())) for _ in range(9)]
+    ours, theirs = sorted(pairs, key=lambda pair: pair[0] / pair[1])[4]
     detail = f"{ours:.3f} s against {theirs:.3f} s"
     yield Row(
         "import perilab, against its numpy and scipy parts", ours / theirs, "<=", 1.3, "x", detail
