@@ -170,6 +170,8 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     if not data:
         return _on_grid(lambda x, t: 0 * x * t, x, t)
     kernel = material.kernel
+    ends = np.concatenate([pieces.support() for pieces in data.values()])
+    low, high = (ends.min(), ends.max()) if len(ends) else (low, high)
     # The shortest waves all swing at one frequency, in place. That part needs no integral.
     top = math.sqrt(2 * kernel.pieces.weights.sum() / bar.rho) if kernel.integrable else None
 
@@ -227,10 +229,11 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
                 break
         if error + change > 1e-6 * scale:
             warn(
-                f"The exact solution is good to only about {(error + change) / scale:.0e} for "
+                f"The exact solution is good to only about {3 * (error + change) / scale:.0e} for "
                 "data this rough over this range of x and t."
             )
-        u = integral(x, t, step, k_max)
+        u = np.zeros((len(t), len(x)))
+        u[:, near] = integral(x[near], t, step, k_max)
         if top is not None:
             inside = np.clip(x, low, high)
             u += sum((x == inside) * bar.field(name)(inside) * swing(name, top, t) for name in data)

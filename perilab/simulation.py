@@ -53,7 +53,7 @@ class Simulation:
         t0, t_end = float(start.t[-1]) if start else 0.0, finite("t_end", t_end)
         if t_end <= t0:
             raise ValueError(f"t_end must be later than the start at t = {t0:g}, got {t_end:g}.")
-        save_every = None if save_every is None else whole("save_every", save_every)
+        save_every = None if save_every is None else whole("save_every, in steps,", save_every)
         self.nodes, work, frame = footprint(body, space)
         self.body, self.time, self.start = body, time, start
         self.stage = dict(body=body, space=space, time=time, t_end=t_end, save_every=save_every)  # noqa: C408
@@ -73,7 +73,7 @@ class Simulation:
         plan(time.dt or t_end - t0)  # what can be refused is, before the grid is built
         self.operator = operator = discretise(body, space)
         self.u, self.v = _resume(operator, start) if start else operator.initial()
-        if (dt := time.step_for(operator, self.u, t0)) != time.dt:
+        if (dt := time.step_for(operator, self.u, t0, t_end)) != time.dt:
             plan(dt)
         self.recorder: Recorder | None = None
         self.step = 0  # the one being taken
@@ -163,6 +163,8 @@ class Simulation:
             }
         elif not run.complete:
             stage = stage | {"first_frame_only": True}
+        elif self.time.dt is None and not self.operator.linear:
+            _doubt_automatic_step(run)
         run._stages = (*(self.start._stages if self.start else ()), stage)
         return run
 
@@ -172,6 +174,17 @@ _OVERFLOW = {
     False: "the solution overflowed, or the law is undefined at this deformation. A law may "
     "stiffen beyond what dt allows; try a smaller dt or amplitude",
 }
+
+
+def _doubt_automatic_step(run: Solution) -> None:
+    """A law may stiffen past what its start foretold; the run then makes energy."""
+    energy = run.energy
+    held = (energy.kinetic + np.abs(energy.elastic) + energy.fracture).max()
+    if run.steps > 2 and energy.imbalance.max() > 0.7 * held:
+        warn(
+            f"Most of this run's energy is an error of the steps: dt = {run.dt:.3g}, which "
+            "Verlet() chose at the start, became too long. Give a smaller dt."
+        )
 
 
 def _stride(steps: int, frame_bytes: int) -> int:
@@ -201,7 +214,10 @@ def _resume(operator: Operator, start: Solution) -> tuple[Array, Array]:
         operator.peak_stretch = start.peak_stretch
     elif operator.fracture:
         raise ValueError("start has broken bonds; go on with a breakable body of the same horizon.")
+    solid = operator.layout.get("solid")
+    if solid is not None and start.solid is not None and (solid & ~start.solid).any():
+        raise ValueError("start has holes or notches where this plate has none; keep them.")
     u, v = (np.moveaxis(a[-1], -1, 0).astype(float, order="C") for a in (start.u, start.v))
-    if (solid := operator.layout.get("solid")) is not None:
+    if solid is not None:
         u[:, ~solid] = v[:, ~solid] = 0
     return u, v

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Energy:
     """One value a frame, per unit cross-section of a bar or unit thickness of a plate.
 
@@ -46,15 +46,20 @@ class Energy:
             held = self.kinetic + self.elastic + self.fracture - self.work
             return held - held[0]
 
+    def __repr__(self) -> str:
+        with np.errstate(all="ignore"):
+            last = (f"{name} {getattr(self, name)[-1]:.4g}" for name in (*vars(self), "total"))
+            return f"<Energy at the last of {len(self.work):,} frames: {', '.join(last)}>"
+
 
 @dataclass(eq=False, repr=False)
 class Solution:
     """Frames `u[t, x]` and `v[t, x]`; for a plate `u[t, x, y, component]`.
 
     `h` and `dt` are the ones used. What a body does not have is None: `reaction[t, side]` of a
-    bar with a held end; `damage` where bonds can break; a plate's `y`, `energy_density` and
-    `solid[x, y]`, which is False in holes and for nodes that lie on a notch. `complete` is False
-    for a run that was cut short.
+    bar with a held or loaded end; `damage` where bonds can break; a plate's `y`, `energy_density`
+    and `solid[x, y]`, which is False in holes and on notches. `complete` is False for a run that
+    was cut short.
     """
 
     t: Array
@@ -140,7 +145,8 @@ class Solution:
         """du/dx[t, x] of a bar, by differences between nodes."""
         if self.y is not None or len(self.x) < 2:
             raise ValueError("strain needs a bar of two nodes or more; a plate has energy_density.")
-        return np.gradient(self.u, self.x, axis=1)
+        with np.errstate(all="ignore"):  # a run that blew up may overflow here
+            return np.gradient(self.u, self.x, axis=1)
 
     def plot(self, kind: str | None = None, t: float | None = None) -> Figure:
         """A picture of the run; see `perilab.plots.solution` for the kinds."""
@@ -160,7 +166,7 @@ class Solution:
         save(self, path)
 
     def to_csv(self, path: str | PathLike[str], what: str = "frames") -> None:
-        """Write all "frames", the "last" one, or the "history" of energies and reactions."""
+        """Write all "frames", the "last" one, or the "energy" and reactions against time."""
         from perilab.files.tables import write_csv
 
         write_csv(self, path, what)

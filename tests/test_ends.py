@@ -109,9 +109,9 @@ def test_a_free_bar_keeps_its_momentum(material, scheme):
 def test_reactions_account_for_the_change_of_momentum(material):
     ends = Motion("0.1 * sin(3 * t)"), Traction(0.2)
     run = solve(Bar(material, (0, 3), rho=2, ends=ends), Gauss(0.25), Verlet(0.05), 2)
-    force = run.reaction.sum(1) + 0.2
+    force = run.reaction.sum(1)
     assert distance(np.diff(6 * run.v.mean(1)), 0.05 * (force[1:] + force[:-1]) / 2) < 1e-12
-    assert not run.reaction[:, 1].any()
+    assert (run.reaction[:, 1] == 0.2).all()
 
 
 @pytest.mark.parametrize("material", [Constant(5, 0.33), BondStretch(5, 0.3)], ids=repr)

@@ -35,11 +35,11 @@ def test_a_bars_csv_keeps_every_digit(bar, tmp_path):
     bar.to_csv(path := tmp_path / "run.csv")
     for name in ("u", "v", "damage"):
         assert np.array_equal(read(path).pivot(index="t", columns="x")[name], getattr(bar, name))
-    bar.to_csv(path, "history")
+    bar.to_csv(path, "energy")
     assert np.array_equal(read(path).total, bar.energy.total)
     assert np.array_equal(read(path)[["reaction_left", "reaction_right"]], bar.reaction)
     with pytest.raises(ValueError, match="what must be"):
-        bar.to_csv(path, "energy")
+        bar.to_csv(path, "strain")
 
 
 def test_a_plates_csv_has_a_row_for_each_solid_node(plate, tmp_path):

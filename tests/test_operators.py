@@ -251,7 +251,7 @@ def test_a_heavy_tail_pulls_on_the_whole_held_layer():
 def test_verlet_picks_a_sensible_step_where_the_modulus_is_infinite(C, ends):
     bar, time = Bar(Micromodulus(C), (-5, 5), ends=ends), Verlet()
     space = Fourier(0.2) if ends == "periodic" else Midpoint(0.2)
-    step = time.step_for(discretise(bar, space), np.zeros(50), 0)
+    step = time.step_for(discretise(bar, space), np.zeros(50), 0, 100)
     assert 0.02 < step / stable_dt(bar, space) < 1
 
 

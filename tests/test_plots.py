@@ -1,5 +1,6 @@
 import io
 
+import matplotlib
 import numpy as np
 import pytest
 from hypothesis import given
@@ -85,6 +86,28 @@ def test_a_run_that_blew_up_or_never_moved_can_be_plotted():
     for run in (failure.value.solution, still, first):
         for kind in ("displacement", "energy"):
             assert run.plot(kind)._repr_png_()[0].startswith(b"\x89PNG")
+
+
+def test_a_blow_up_keeps_its_shape_and_shows_its_growth():
+    bar = pl.Bar(pl.Gaussian(100, 1), (-5, 5), u0="exp(-x^2)")
+    with pytest.warns(pl.PerilabWarning), pytest.raises(pl.SimulationError):
+        pl.solve(bar, pl.Midpoint(0.1), pl.Verlet(0.2), 100)
+    run = pl.recover()
+    wave, history = run.plot().axes[:2]
+    drawn = wave.lines[0].get_ydata()
+    np.testing.assert_allclose(drawn / abs(drawn).max(), run.u[-1] / abs(run.u[-1]).max())
+    assert 1 <= abs(drawn).max() < 10 and "in units of 10³⁰" in wave.get_title()
+    growth = np.diff(np.asarray(history.images[0].get_array()).max(1))[-50:]
+    assert growth == pytest.approx(np.log10(7 + 48**0.5), rel=0.01)
+
+
+def test_a_thin_strip_is_stretched_and_show_says_when_there_is_no_screen():
+    strip = pl.Plate(pl.BondStretch(1, 0.5), ((0, 100), (0, 1)), v0=(1, 0))
+    figure = pl.solve(strip, pl.Midpoint(0.25), pl.Verlet(), 0.5).plot("u")
+    assert figure.axes[0].get_window_extent().height > 100
+    matplotlib.use("agg")
+    with pytest.warns(pl.PerilabWarning, match="savefig"):
+        figure.show()
 
 
 @given(st.integers(0, 999_999), st.sampled_from([-1.0, 1.0]))

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 ENDS_REACHED = 1e-4  # of the largest displacement
 ONLY_ENDS = 2**62  # a `save_every` that keeps the first and the last frame
+ROUND_OFF = 1e-13  # of the largest displacement
+_FORMATS: Any = {"error": "{:.3e}".format, "order": "{:.2f}".format}
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +121,10 @@ def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
     infinite bar of the wave equation), or a formula or a function of (x, t).
     """
     instance("run", run, Solution, "a Solution")
+    infinite = isinstance(against, str) and against in ("exact", "classical")
+    if infinite and any(s["body"] != run.parameters["body"] for s in run.parameters["earlier"]):
+        raise ValueError(f"run went on from another body, so it has no {against} solution.")
     wanted = reference(run.body, against, run.x, run.t)
-    infinite = against in ("exact", "classical")
     when, note = _validity(run, str(against), wanted) if infinite else (None, "")
     if note:
         warn(note)
@@ -136,8 +140,8 @@ class Convergence:
 
     @property
     def order(self) -> float:
-        """The order observed between the two finest levels."""
-        return float(self.table["order"].iloc[-1])
+        """The last order observed; NaN if the errors are at round-off from the start."""
+        return float(self.table["order"].ffill().iloc[-1])
 
     def plot(self) -> Figure:
         from perilab import plots
@@ -145,11 +149,10 @@ class Convergence:
         return plots.convergence(self)
 
     def __repr__(self) -> str:
-        return self.table.to_string(index=False, na_rep="")
+        return self.table.to_string(index=False, na_rep="", formatters=_FORMATS)
 
     def _repr_html_(self) -> str:
-        formats = {"error": "{:.3e}".format, "order": "{:.2f}".format}
-        return self.table.to_html(index=False, na_rep="", formatters=formats, border=0)
+        return self.table.to_html(index=False, na_rep="", formatters=_FORMATS, border=0)
 
 
 def convergence(
@@ -164,32 +167,31 @@ def convergence(
     """Halve h, dt or both (`refine` is "space", "time" or "both") and observe the order.
 
     The error is the largest over the nodes at `t_end`, against `exact`, which is anything that
-    `compare` takes. Without it each level is compared with the next, at the cost of one more.
+    `compare` takes. Without it each level is compared with a run of a third of its steps, whose
+    cells nest in its own. An error at round-off has no order.
     """
     import pandas
 
     one_of("refine", refine, ("both", "space", "time"))
-    count, runs = whole("levels", levels, 2) + (exact is None), []
     instance("time", time, Integrator, "Verlet(), ImplicitMidpoint(dt) or Trigonometric(dt)")
     replace: Callable[..., Any] = dataclasses.replace
     if refine == "space" and time.dt is None:
         raise ValueError("time needs a dt to hold fixed when refine='space', as in Verlet(dt).")
-    for _ in range(count):
-        runs.append(run := solve(body, space, time, t_end, save_every=ONLY_ENDS))
-        space = replace(space, h=run.h / (1 if refine == "time" else 2))
-        time = replace(time, dt=run.dt / (1 if refine == "space" else 2))
-    if exact is None:
-        errors = [
-            np.abs(a.u[-1] - _on_nodes(b, a)).max() for a, b in zip(runs, runs[1:], strict=False)
-        ]
-    else:
-        errors = [compare(run, exact).error[-1] for run in runs]
-    rows = [
-        (run.h, run.dt, run.u[0].size // (run.u.ndim // 2), error)
-        for run, error in zip(runs, errors, strict=False)
-    ]
+
+    def finer(run: Solution, factor: int) -> Solution:
+        h = run.h / (1 if refine == "time" else factor)
+        dt = run.dt / (1 if refine == "space" else factor)
+        return solve(body, replace(space, h=h), replace(time, dt=dt), t_end, ONLY_ENDS)
+
+    rows: list[tuple[float, ...]] = []
+    levels, run = whole("levels", levels, 2), solve(body, space, time, t_end, ONLY_ENDS)
+    for level in range(levels):
+        run = finer(run, 2) if level else run
+        error = _distance(run, finer(run, 3)) if exact is None else compare(run, exact).error[-1]
+        rows.append((run.h, run.dt, run.u[0].size // (run.u.ndim // 2), error))
     table = pandas.DataFrame(rows, columns=["h", "dt", "nodes", "error"])
-    table["order"] = observed_orders(table["dt" if refine == "time" else "h"], table["error"])
+    errors = table["error"].where(table["error"] > ROUND_OFF * np.abs(run.u).max())
+    table["order"] = observed_orders(table["dt" if refine == "time" else "h"], errors)
     return Convergence(table, refine)
 
 
@@ -199,13 +201,26 @@ def observed_orders(steps: Any, errors: Any) -> Array:
         return np.r_[np.nan, np.diff(np.log(errors)) / np.diff(np.log(steps))]
 
 
-def _on_nodes(fine: Solution, coarse: Solution) -> Array:
-    """The last frame of `fine` at the nodes of `coarse`, by splines of degree up to seven."""
-    from scipy.interpolate import make_interp_spline
-
-    values = fine.u[-1]
+def _distance(coarse: Solution, fine: Solution) -> float:
+    """The largest difference at the end. Each coarse node is read from the fine nodes of its own
+    cell only, so that jumps, cracks and holes are never interpolated across.
+    """
+    values, kinds = _outside_holes(fine), len(coarse.space.places)
     for axis, (source, target) in enumerate([(fine.x, coarse.x), (fine.y, coarse.y)]):
-        if source is not None and target is not None and not np.array_equal(source, target):
-            degree = min(7, len(source) - 1 - len(source) % 2)
-            values = make_interp_spline(source, values, degree, axis=axis)(target)
-    return values
+        if source is None or target is None or len(source) == len(target):
+            continue
+        count = min(3 * kinds, len(source))
+        first = np.arange(len(target)) // kinds * kinds * len(source) // len(target)
+        window = np.minimum(first, len(source) - count)[:, None] + np.arange(count)
+        offsets = (source[window] - target[:, None]) / coarse.h
+        powers = offsets[:, None, :] ** np.arange(count)[:, None]
+        weights = np.linalg.solve(powers, np.eye(count)[:, :1])[..., 0]
+        weights[np.abs(weights) < 1e-9] = 0  # a fine node lies on the coarse one
+        terms = np.moveaxis(values, axis, -1)[..., window] * weights
+        total = np.where(weights == 0, 0, terms).sum(-1) / weights.sum(-1)
+        values = np.moveaxis(total, -1, axis)
+    return float(np.nanmax(np.abs(values - _outside_holes(coarse))))
+
+
+def _outside_holes(run: Solution) -> Array:
+    return run.u[-1] if run.solid is None else np.where(run.solid[..., None], run.u[-1], np.nan)

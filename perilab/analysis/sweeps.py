@@ -33,10 +33,10 @@ def sweep(
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise ValueError(f"executor must be like ProcessPoolExecutor(), got {show(executor)}.")
     for name, values in grid.items():
-        if isinstance(values, str) or not isinstance(values, Iterable) or name == "failure":
-            raise ValueError(
-                f"grid[{name!r}] must be a list of values, not named 'failure', got {show(values)}."
-            )
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise ValueError(f"grid[{name!r}] must be a list of values, got {show(values)}.")
+        if name == "failure":
+            raise ValueError("grid['failure'] has the name of the column of errors; rename it.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     jobs = [partial(_row, case, parameters) for parameters in cases]
     outcomes = [job() for job in jobs] if executor is None else _gather(executor, jobs)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
+from functools import partial, wraps
 from typing import Any, NamedTuple
 
 from perilab.bodies.conditions import Clamp, Condition
@@ -29,10 +30,11 @@ class Plate(Spec):
     """A rectangle `domain = ((x0, x1), (y0, y1))` of bond-stretch material, per unit thickness.
 
     `u0`, `v0` and `force` are pairs (x, y) of numbers, formulas or functions of (x, y), and for
-    `force` of (x, y, t). `notches` are segments ((x, y), (x, y)); `holes` are `Disc`s and
-    `Box`es; a bond with an end in an `unbreakable` region never breaks; `conditions` are
-    `Traction`, `Velocity`, `Motion` and `Clamp`. `plane` is "stress" or "strain", and fixes
-    `poisson`. `surface_correction` stiffens the bonds that point towards an edge or a hole.
+    `force` of (x, y, t); or one function that returns the pair. `notches` are segments
+    ((x, y), (x, y)); `holes` are `Disc`s and `Box`es; a bond with an end in an `unbreakable`
+    region never breaks; `conditions` are `Traction`, `Velocity`, `Motion` and `Clamp`. `plane` is
+    "stress" or "strain", and fixes `poisson`. `surface_correction` stiffens bonds near edges and
+    holes, where neighbours lack.
     """
 
     material: BondStretch
@@ -77,6 +79,8 @@ class Plate(Spec):
         """The two components of `u0`, `v0` or `force` as checked functions."""
         variables = "xyt" if name == "force" else "xy"
         values = getattr(self, name) or (0, 0)
+        if callable(values):
+            values = [_component(name, values, axis) for axis in (0, 1)]
         return [Field(f"{name}[{i}]", value, *variables) for i, value in enumerate(values)]
 
     @property
@@ -110,7 +114,17 @@ class Plate(Spec):
         return {"pressure": math.sqrt(3) * shear, "shear": shear, "rayleigh": rayleigh}
 
 
+def _component(name: str, function: Callable[..., Any], axis: int) -> Callable[..., Any]:
+    @wraps(function)
+    def component(*arguments: Any) -> Any:
+        return checks.pair(name, function(*arguments), "of components (x, y)")[axis]
+
+    return component
+
+
 def _vector(name: str, value: Any) -> Any:
+    if inspect.isfunction(value):
+        return value
     if checks.is_number(value) and value == 0:
         return 0
     return checks.pair(name, value, "of components (x, y), such as ('0.001*x', 0)")

@@ -108,9 +108,9 @@ def frame_table(run: Solution, frame: int) -> pandas.DataFrame:
 
 
 def write_csv(run: Solution, path: PathLike, what: str) -> None:
-    one_of("what", what, ("frames", "last", "history"))
+    one_of("what", what, ("frames", "last", "energy"))
     frames = range(len(run.t))[-1 if what == "last" else 0 :]
-    tables = [history(run)] if what == "history" else (frame_table(run, i) for i in frames)
+    tables = [history(run)] if what == "energy" else (frame_table(run, i) for i in frames)
     with replacing(path) as scratch, scratch.open("w", newline="") as file:
         for i, table in enumerate(tables):
             table.to_csv(file, index=False, header=i == 0)

@@ -21,10 +21,14 @@ def show(value: object) -> str:
     """A short repr for a message."""
     if isinstance(value, np.ndarray) and value.size > 4:
         return f"an array of shape {value.shape}"
+    if isinstance(value, type):
+        return f"the class {value.__name__} itself; call it, as in {value.__name__}(...)"
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
 def is_number(value: object) -> bool:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 

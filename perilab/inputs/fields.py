@@ -23,22 +23,40 @@ class Field:
         if isinstance(value, Formula):
             value = value.text
         self._value: Any = value
-        self._count = len(variables)
+        self._order = list(range(len(variables)))  # the variables that the value takes
+        if isinstance(value, str) and value.lower().endswith((".csv", ".tsv", ".txt", ".dat")):
+            raise ValueError(f"{name} = {show(value)} names a file; pass read_profile(...) of it.")
         if isinstance(value, str):
             self._value = Formula(value, variables, name)
             self.used = set(self._value.used)
         elif is_number(value):
             self._value, self.used = finite(name, value), set()
         elif callable(value):
-            self._count = 1 if isinstance(value, Profile) else self._arity(value)
-            self.used = set(variables[: self._count])
+            if isinstance(value, Profile):
+                self._order = [0]
+            else:
+                self._order = self._by_name(value) or self._order[: self._arity(value)]
+            self.used = {variables[i] for i in self._order}
         else:
             raise ValueError(
                 f"{name} must be a number, a formula or a function of {', '.join(variables)}, "
-                f"got {show(value)}. For tabulated values use Profile(x, values)."
+                f"got {show(value)}. For a table use Profile(x, values) or read_profile(path)."
             )
         self.steady = "t" not in self.used
         self.zero = not self.used and not self(*[0.0] * len(variables))
+
+    def _by_name(self, function: Callable[..., Any]) -> list[int] | None:
+        """Arguments that are all named as variables mean those, as in `lambda t: ...`."""
+        try:
+            parameters = inspect.signature(function).parameters.values()
+        except (TypeError, ValueError):
+            return None
+        names = ["t" if each.name == "time" else each.name for each in parameters]
+        everything = set(self.variables)
+        if not names or set(names) not in (everything, everything - {"t"}, everything & {"t"}):
+            return None
+        plain = all(each.kind <= each.POSITIONAL_OR_KEYWORD for each in parameters)
+        return [self.variables.index(name) for name in names] if plain else None
 
     def _arity(self, function: Callable[..., Any]) -> int:
         """How many variables `function` takes: all of them, or all but a final t."""
@@ -65,7 +83,7 @@ class Field:
         """The value as the user's function returns it, unchecked."""
         if not callable(self._value):
             return self._value
-        return self._value(*arguments[: self._count])
+        return self._value(*(arguments[i] for i in self._order))
 
     def _at_point(self, *arguments: float) -> Any:
         """A law of xi is probed on every scale, where `math` raises and numpy would give NaN."""
@@ -91,7 +109,8 @@ class Field:
                 result = np.vectorize(self._at_point, otypes=[float])(*arguments)
         values = np.asarray(result)
         if values.dtype.kind not in "biuf":
-            raise ValueError(f"{self.name} must give real numbers, got {show(result)}.")
+            kind = "complex ones" if values.dtype.kind == "c" else show(result)
+            raise ValueError(f"{self.name} must give real numbers, got {kind}.")
         if values.shape == shape:
             return values.astype(float, copy=False)
         # One value for each value of one argument is fine; any other shape is a mistake.

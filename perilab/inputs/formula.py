@@ -19,6 +19,13 @@ Operation = Callable[..., Any]
 _ONE = np.float64(1)  # unlike 1.0, a factor that widens float32 as well as integers and booleans
 
 
+def _power(base: Any, exponent: Any) -> Any:
+    """Small whole powers are multiplied out, which is ten times as fast as the general power."""
+    if isinstance(exponent, float) and exponent in range(2, 9):
+        return reduce(np.multiply, [base] * int(exponent))
+    return np.power(base, exponent)
+
+
 def _compare(symbols: list[str], *values: Any) -> Any:
     """1.0 where every link of a chain such as a < b <= c holds, else 0.0."""
     links = (_COMPARISONS[s](values[i], values[i + 1]) for i, s in enumerate(symbols))
@@ -66,7 +73,7 @@ _OPERATORS: dict[str, Operation] = {
     "*": np.multiply,
     "/": np.divide,
     "%": np.mod,
-    "^": np.power,
+    "^": _power,
     "&": lambda a, b: np.multiply(_truth(a), _truth(b)),
     "|": lambda a, b: _truth(np.add(_truth(a), _truth(b))),
     "unary +": lambda a: a,
@@ -91,7 +98,7 @@ _UNARY: dict[str, Operation] = {
 _BINARY: dict[str, Operation] = {
     "mod": np.mod,
     "hypot": np.hypot,
-    **dict.fromkeys(("pow", "power"), np.power),
+    **dict.fromkeys(("pow", "power"), _power),
     **dict.fromkeys(("atan2", "arctan2"), np.arctan2),
 }
 _VARIADIC: dict[str, Operation] = {

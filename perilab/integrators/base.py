@@ -39,8 +39,8 @@ class Integrator(Spec):
     dt: float | None
     order: int
 
-    def step_for(self, operator: Operator, u: Array, t: float) -> float:
-        """The longest step to take from the state u."""
+    def step_for(self, operator: Operator, u: Array, t: float, end: float) -> float:
+        """The longest step to take from the state u at t towards `end`."""
         assert self.dt is not None
         return self.dt
 

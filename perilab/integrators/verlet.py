@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
@@ -17,12 +20,30 @@ def step_limit(operator: Operator, u: Array, t: float, sharp: bool) -> float:
     return 2 / math.sqrt(largest) if largest > 0 else math.inf
 
 
+def _following_load(operator: Operator, start: float, end: float, step: float) -> float:
+    """Halve `step` until the load is straight within it, to 1%, at most of eight probes."""
+    golden, step = (math.sqrt(5) - 1) / 2, min(step, end - start)  # it never divides a period
+    for _ in range(12):
+        bends, size = [], 0.0
+        for probe in range(1, 9):
+            t = start + (probe * golden % 1) * (end - start - step)
+            loads: list[Any] = [operator.load(t + share * step) for share in (0, golden, 1)]
+            if loads[0] is None:
+                return step
+            bends.append(np.abs(loads[1] - (1 - golden) * loads[0] - golden * loads[2]).max())
+            size = max(size, *(np.abs(load).max() for load in loads))
+        if sorted(bends)[-2] <= 0.01 * size:  # one probe may sit on a jump
+            break
+        step /= 2
+    return step
+
+
 @dataclass(frozen=True, repr=False)
 class Verlet(Integrator):
     """Half a kick, a drift, half a kick: explicit, symplectic, second order.
 
-    It is stable for dt <= `stable_dt`. With `dt=None` the step is safely below that limit and
-    no longer than a long wave takes to cross a cell.
+    It is stable for dt <= `stable_dt`. With `dt=None` the step is safely below that limit, no
+    longer than a long wave takes to cross a cell, and short enough to follow the load.
     """
 
     dt: float | None = None
@@ -31,13 +52,16 @@ class Verlet(Integrator):
     def __post_init__(self) -> None:
         self._check_given(positive, "dt")
 
-    def step_for(self, operator: Operator, u: Array, t: float) -> float:
+    def step_for(self, operator: Operator, u: Array, t: float, end: float) -> float:
         if self.dt is not None:
             return self.dt
-        step = min(0.8 * step_limit(operator, u, t, sharp=False), operator.crossing_time)
+        limit = step_limit(operator, u, t, sharp=False)
+        # With no stiffness at rest, the limit at the start says little about later ones.
+        crossing = operator.crossing_time if operator.crossing_time < math.inf else limit / 20
+        step = min(0.8 * limit, crossing)
         if step == math.inf:
             raise ValueError("dt cannot be chosen for a body with no stiffness; give Verlet(dt).")
-        return step
+        return step if operator.steady else _following_load(operator, t, end, step)
 
     def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
         if self.dt is None or dt <= step_limit(operator, u, t, sharp=False):

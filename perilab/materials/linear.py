@@ -113,7 +113,7 @@ class Micromodulus(LinearMaterial):
         if not kernel.integrable:
             raise ValueError(
                 "C is not integrable: it grows too fast near xi = 0. "
-                "For the kernel 1/|xi| use Linearised(BondStretch(E, horizon))."
+                "Give a singular kernel as a law, such as PairForce('eta / abs(xi)', horizon)."
             )
         self._require_sound("C")
 

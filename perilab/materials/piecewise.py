@@ -64,6 +64,11 @@ class Piecewise:
     def __call__(self, x: Array) -> Array:
         return series_values(legendre.legval, self.series.T, *self._locate(x))
 
+    def support(self) -> Array:
+        """The ends of the pieces on which f is above round-off."""
+        alive = self.mass > 1e-17 * self.mass.sum()
+        return np.r_[(self.centre - self.half)[alive], (self.centre + self.half)[alive]]
+
     def antiderivative(self, x: Array) -> Array:
         """The integral of f from the first edge to x."""
         order, totals, (piece, s) = np.argsort(self.centre), self.weights.sum(1), self._locate(x)

@@ -74,7 +74,12 @@ class LoadsPanel(Panel):
         )
         for name, table in tables.items():
             curves.error_line(
-                slopes, table[column], table["error"], name, **method_style(name, True)
+                slopes,
+                table[column],
+                table["error"],
+                name,
+                self._studies()[name].order,
+                **method_style(name, True),
             )
         bars.energies(energy, run)
         energy.axvline(p.t, **GUIDE)

@@ -172,11 +172,15 @@ class Workbench(RunningPanel):
     def arrived(self, finished: bool) -> None:
         run, p = self.current(), self.values
         self.comparison = self._compared(run, p["overlay"]) if finished else None
-        self._span = limits(*(bars.field(each, p["show"]) for each in (run, self.pinned) if each))
+        spans = [bars.film_limits(each, bars.field(each, p["show"])) for each in self._shown()]
+        self._span = spans[0] and (min(s[0] for s in spans if s), max(s[1] for s in spans if s))
         self.paint()
         if finished:
             self._paint_details()
             self.write_report()
+
+    def _shown(self) -> list[Solution]:
+        return [self.current(), *filter(None, [self.pinned])]
 
     def _compared(self, run: Solution, overlay: str) -> Comparison | None:
         if overlay == "none":
@@ -200,30 +204,17 @@ class Workbench(RunningPanel):
 
     def draw(self, p: Any, *axes: Axes) -> None:
         (ax,), run, i = axes, self.current(), self.frame.value
-        title, note = bars.at_time(run.t[i]), self.comparison and self.comparison.valid_until
-        overlaid = self.comparison is not None and p.show == "displacement"
-        if overlaid and note is not None and run.t[i] >= note:
-            title += " (the wave has reached the ends)"
-        frame(ax, bars.along(run), (bars.FIELDS[p.show][1], self._span), title)
-        line(
-            ax,
-            run.x,
-            bars.field(run, p.show)[i],
-            "this run",
-            **self._run_style(overlaid),
-        )
-        if self.comparison is not None and overlaid:
-            line(ax, run.x, self.comparison.reference[i], **self._overlay_style())
+        wanted = self.comparison if p.show == "displacement" else None
+        style = self._run_style(wanted is not None)
+        unit = bars.film_frame(ax, run, p.show, i, self._span, label="this run", **style)
+        if wanted is not None:
+            line(ax, run.x, wanted.reference[i] / unit, **self._overlay_style())
+            if wanted.valid_until is not None and run.t[i] >= wanted.valid_until:
+                ax.title.set_text(f"{ax.get_title()} (the wave has reached the ends)")
         if (old := self.pinned) is not None:
-            j = int(np.argmin(np.abs(old.t - run.t[i])))
-            within = run.t[i] <= old.t[-1] + old.dt
-            line(
-                ax,
-                old.x,
-                bars.field(old, p.show)[j] * (1 if within else np.nan),
-                "pinned run",
-                **PINNED,
-            )
+            values = bars.field(old, p.show)[np.argmin(np.abs(old.t - run.t[i]))] / unit
+            ended = run.t[i] > old.t[-1] + old.dt
+            line(ax, old.x, values * (np.nan if ended else 1), "pinned run", **PINNED)
 
     def _paint_details(self) -> None:
         self._draw_details(*self.details.clear())
@@ -235,7 +226,10 @@ class Workbench(RunningPanel):
         x = float(np.interp(p["probe"], (0, 1), run.x[[0, -1]]))
         wave.axvline(x, **GUIDE)
         # The limits of the whole bar stay as they are while the probe moves.
-        y = "displacement $u$", limits(*(each.u for each in (run, self.pinned) if each))
+        y = (
+            "displacement $u$",
+            limits(*(each.u[: 3 if bars.blown_up(each) else None] for each in self._shown())),
+        )
         frame(probe, bars.during(run), y, typeset(f"The probe at x = {x:.4g}"))
         line(probe, run.t, run.probe(x), "this run", **self._run_style(self.comparison is not None))
         if self.comparison is not None:
@@ -254,7 +248,8 @@ class Workbench(RunningPanel):
             bars.energies(third, run)
             if p["detail"] == "reaction":
                 self.say(
-                    "note", "Neither end is held, so there is no reaction; this is the energy."
+                    "note",
+                    "Neither end is held or loaded, so this is the energy.",
                 )
 
     def remark(self) -> str:

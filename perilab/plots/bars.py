@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from perilab.files.display import typeset
+from perilab.files.display import power_of_ten, typeset
 from perilab.inputs.checks import Array
 from perilab.plots.marks import MAP_CELLS, colour_map, line, pooled
+from perilab.plots.plates import DAMAGE
 from perilab.plots.style import BROWN, EXACT, GREY, INK, SKY, VIOLET, Limits, frame, limits
 from perilab.solution import Solution
 
@@ -39,13 +43,41 @@ def at_time(t: float) -> str:
     return typeset(f"t = {t:.4g}")
 
 
+def blown_up(run: Solution) -> bool:
+    """Whether the run grows so fast that no one scale shows more than its last frames."""
+    middle, last = (np.abs(run.u[i]).max() for i in (len(run.t) // 2, -1))
+    return bool(len(run.t) > 2 and 0 < middle < last / 1e3)
+
+
+def film_limits(run: Solution, values: Array) -> Limits | None:
+    """Limits for all frames, or None where each frame needs a scale of its own."""
+    return None if blown_up(run) else limits(values)
+
+
+def film_frame(
+    ax: Axes, run: Solution, name: str, i: int, span: Limits | None, **style: Any
+) -> float:
+    """Draw frame i within `span`, or in units of a power of ten. Returns that unit."""
+    values, title, power = field(run, name)[i], at_time(run.t[i]), 0
+    if span is None and (size := np.abs(values[np.isfinite(values)]).max(initial=0)) > 1e-300:
+        power = math.floor(math.log10(size))
+        title += f", in units of {power_of_ten(power)}"
+    frame(ax, along(run), (FIELDS[name][1], span or (-10, 10)), title)
+    line(ax, run.x, values / 10.0**power, **style)
+    return 10.0**power
+
+
+def _digits(values: Array) -> Array:
+    return np.log10(np.clip(np.abs(np.nan_to_num(values)), 1e-300, None))
+
+
 def space_time(
     ax: Axes,
     run: Solution,
     values: Array,
     label: str,
     span: Limits,
-    cmap: str,
+    cmap: Any,
     title: str,
     x: tuple[str, Limits] | None = None,
 ) -> None:
@@ -62,13 +94,22 @@ def space_time(
 
 
 def wave_map(ax: Axes, run: Solution, name: str = "displacement") -> None:
-    values = field(run, name)
-    span = limits(pooled(values), symmetric=True)
-    space_time(ax, run, values, FIELDS[name][1], span, "RdBu_r", "In space and time")
+    values, label, title = field(run, name), FIELDS[name][1], "In space and time"
+    if name == "damage":
+        space_time(ax, run, values, label, (0, 0.8), DAMAGE, title)
+    elif blown_up(run):
+        digits = _digits(values)
+        span = math.floor(np.median(digits.max(1)[:3])) - 1, math.ceil(digits.max()) + 1
+        space_time(ax, run, digits, rf"$\log_{{10}}$ of |{name}|", span, "magma_r", title)
+    else:
+        space_time(ax, run, values, label, limits(pooled(values), symmetric=True), "RdBu_r", title)
 
 
 def snapshots(ax: Axes, run: Solution, name: str, frames: list[int], colour: str) -> None:
-    """Some frames, the earlier ones paler."""
+    """Some frames, the earlier ones paler; of a run that blew up, the latest alone."""
+    if blown_up(run):
+        film_frame(ax, run, name, frames[-1], None, color=colour, lw=2.2)
+        return
     values = field(run, name)
     frame(
         ax,
@@ -91,6 +132,11 @@ def energies(
         held = energy.kinetic + energy.elastic + energy.fracture
         supplied = held[0] + energy.work - energy.work[0]
     time = during(run) if end is None else ("time $t$", (float(run.t[0]), end))
+    if blown_up(run):
+        digits = np.where(np.isfinite(held), _digits(held), np.nan)
+        frame(ax, time, (r"$\log_{10}$ of the energy", limits(digits[1:])), "Energy")
+        line(ax, run.t, digits, "sum", **EXACT)
+        return
     frame(ax, time, ("energy", limits(held, supplied, energy.elastic)), "Energy", units=unit)
     line(ax, run.t, energy.kinetic, "kinetic", color=SKY, lw=1.8)
     line(ax, run.t, energy.elastic, "elastic", color=BROWN, lw=1.8)
@@ -104,7 +150,7 @@ def energies(
 
 def reactions(ax: Axes, run: Solution) -> None:
     if run.reaction is None:
-        raise ValueError("kind = 'reaction': this run has no clamped or moved end of a bar.")
-    frame(ax, during(run), ("force per area", limits(run.reaction)), "Reaction of the supports")
+        raise ValueError("kind = 'reaction': this run has no held or loaded end of a bar.")
+    frame(ax, during(run), ("force per area", limits(run.reaction)), "Force on the ends")
     line(ax, run.t, run.reaction[:, 0], "left end", color=INK, lw=1.6)
     line(ax, run.t, run.reaction[:, 1], "right end", color=SKY, lw=1.6, ls="--")

@@ -35,10 +35,13 @@ def steps_axis(label: str, steps: Any) -> dict[str, Any]:
     return {"x": (label, (ticks[0] / 1.3, ticks[-1] * 1.3)), "log": "xy", "xticks": ticks}
 
 
-def error_line(ax: Axes, steps: Any, errors: Any, name: str, **style: Any) -> None:
-    """Errors against steps, labelled with the slope between the two smallest."""
-    slope = round(observed_orders(steps, errors)[-1], 1) + 0.0
-    ax.plot(steps, errors, label=f"{name}, slope {slope:.1f}", **style)
+def error_line(
+    ax: Axes, steps: Any, errors: Any, name: str, slope: float | None = None, **style: Any
+) -> None:
+    """Errors against steps, labelled with the `slope`: by default, between the two smallest."""
+    slope = observed_orders(steps, errors)[-1] if slope is None else slope
+    text = "round-off" if math.isnan(slope) else f"slope {round(slope, 1) + 0.0:.1f}"
+    ax.plot(steps, errors, label=f"{name}, {text}", **style)
 
 
 def wave_curves(

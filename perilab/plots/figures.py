@@ -29,6 +29,7 @@ def solution(run: Solution, kind: str | None = None, t: float | None = None) -> 
     if kind is None:  # an unbroken plate has more to show than its damage
         kind = "displacement" if run.damage is None or not run.damage[-1].any() else "damage"
         kind = "displacement" if run.y is None else kind
+    kind = {"u": "displacement", "v": "velocity"}.get(str(kind), kind)
     if one_of("kind", kind, [*kinds, "energy"]) in ("energy", "reaction"):
         sheet = Sheet([1], 680)
         (bars.energies if kind == "energy" else bars.reactions)(sheet.axes[0], run)
@@ -46,6 +47,8 @@ def solution(run: Solution, kind: str | None = None, t: float | None = None) -> 
 
 def plate_sheet(run: Solution) -> Sheet:
     wide, tall = np.diff(run.parameters["body"]["domain"])[:, 0]
+    if not plates.to_scale(run):
+        return Sheet([1], *((890, 300) if wide > tall else (420, 600)))
     scale = min(800 / wide, 460 / tall)
     return Sheet([1], max(420, round(scale * wide) + 90), max(200, round(scale * tall) + 140))
 
@@ -71,7 +74,9 @@ def convergence(study: analysis.Convergence) -> Picture:
     )
     y = "error", curves.decades(table["error"])
     frame(sheet.axes[0], y=y, title="Convergence", **curves.steps_axis(label, table[column]))
-    curves.error_line(sheet.axes[0], table[column], table["error"], "error", color=BLUE, marker="o")
+    curves.error_line(
+        sheet.axes[0], table[column], table["error"], "error", study.order, color=BLUE, marker="o"
+    )
     return sheet.finish()
 
 

@@ -54,4 +54,5 @@ def colour_map(
         vmin=span[0],
         vmax=span[1],
         label=label,
+        zorder=1,  # above the grid
     )

@@ -15,9 +15,9 @@ from perilab.plots.marks import colour_map
 from perilab.plots.style import BLUE, CLASSICAL, Limits, frame, limits
 from perilab.solution import Solution
 
-_DAMAGE = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#f2b35e", "#b3340c", "#1a0b08"])
+DAMAGE = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#f2b35e", "#b3340c", "#1a0b08"])
 FIELDS: dict[str, tuple[str, Any]] = {
-    "damage": ("damage (a clean crack reads about 0.4)", _DAMAGE),
+    "damage": ("damage (a clean crack reads about 0.4)", DAMAGE),
     "displacement": ("displacement $|u|$", colormaps["viridis"]),
     "velocity": ("speed $|v|$", colormaps["viridis"]),
     "energy_density": ("strain energy density", colormaps["magma"]),
@@ -41,11 +41,17 @@ def colour_range(run: Solution, name: str) -> Limits:
     return 0.0, limits(top, symmetric=True)[1]
 
 
+def to_scale(run: Solution) -> bool:
+    """A thin strip is stretched, or nothing in it could be seen."""
+    sides = np.diff(run.parameters["body"]["domain"])
+    return bool(sides.max() <= 8 * sides.min())
+
+
 def plate_map(
     ax: Axes, run: Solution, name: str, index: int, span: Limits, title: str, unit: str = ""
 ) -> None:
     (x0, x1), (y0, y1) = run.parameters["body"]["domain"]
-    frame(ax, ("$x$", (x0, x1)), ("$y$", (y0, y1)), title, units=(unit, unit), equal=True)
+    frame(ax, ("$x$", (x0, x1)), ("$y$", (y0, y1)), title, units=(unit, unit), equal=to_scale(run))
     values, (label, colours) = field(run, name, index), FIELDS[name]
     if run.solid is not None and not run.solid.all():
         values = np.where(run.solid, values, np.nan)

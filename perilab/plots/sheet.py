@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
+from perilab import errors
 from perilab.inputs.checks import Array
 from perilab.plots.style import FAINT, GREY, INK, scaled
 
@@ -34,8 +35,12 @@ class Picture(Figure):
         return buffer.getvalue(), {"width": round(self.get_figwidth() * DPI)}
 
     def show(self, warn: bool = True) -> None:
-        from matplotlib import pyplot
+        from matplotlib import get_backend, pyplot
 
+        if get_backend().lower() == "agg":
+            if warn:
+                errors.warn("There is no screen to show this figure on; use savefig(path).")
+            return
         manager = pyplot.figure(figsize=self.get_size_inches(), dpi=self.dpi).canvas.manager
         assert manager is not None
         manager.canvas.figure = self

@@ -118,7 +118,7 @@ def frame(
             axis.set_major_formatter(FuncFormatter(_log_tick))
         else:
             label, formatter = scaled(label, span, unit)
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator("auto" if equal else 6, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(formatter)
         axis.set_minor_locator(NullLocator())
         axis.set_label_text(label)

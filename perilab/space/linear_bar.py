@@ -32,6 +32,8 @@ class LinearBar(Operator):
             k = np.array([np.pi / (bar.domain[1] - bar.domain[0])])
             modulus = (self.material.symbol(k) / k**2).item()
         self.crossing_time = self.h * math.sqrt(bar.rho / modulus) if modulus > 0 else math.inf
+        self.motions: dict[int, Any]
+        self.tractions: dict[int, Any]
         self.motions, self.tractions = (
             {i: end.components[0] for i, end in enumerate(bar.sides) if isinstance(end, kind)}
             for kind in (Motion, Traction)
@@ -95,8 +97,7 @@ class LinearBar(Operator):
     @remember_last
     def ends(self, t: float) -> Array:
         """The displacements of the layers beyond the two ends."""
-        motions: dict[int, Any] = self.motions
-        return np.array([motions[side](t) if side in motions else 0.0 for side in (0, 1)])
+        return np.array([self.motions[side](t) if side in self.motions else 0.0 for side in (0, 1)])
 
     @remember_last
     def applied(self, t: float) -> Array | None:
@@ -105,7 +106,6 @@ class LinearBar(Operator):
             return None
         total = force(self.x, t) / self.bar.rho
         for side, traction in self.tractions.items():
-            assert traction is not None
             layer = self._from_end(total, side, len(self._spread))
             layer += traction(t) / self.bar.rho * self._spread
         return total
@@ -151,6 +151,8 @@ class LinearBar(Operator):
     def observe(self, u: Array, t: float) -> dict[str, Any]:
         # The energy costs as much as a step, and a frame may cost less, so it waits until asked.
         record: dict[str, Any] = {"elastic": partial(self.elastic, u, self.ends(t))}
-        if any(self.bar.held):
+        if self.tractions or any(self.bar.held):
             record["reaction"] = self.reaction(u, t)
+            for side, traction in self.tractions.items():
+                record["reaction"][side] = traction(t)
         return record

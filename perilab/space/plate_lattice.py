@@ -32,7 +32,7 @@ def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
     require_neighbours(plate.material, h)
     if horizon < 1.5 * h * (1 - TIE):
         raise ValueError(
-            f"horizon = {horizon:g} is less than 1.5 h = {1.5 * h:g}, so the plate has no diagonal "
+            f"horizon = {horizon:g} is less than 1.5 cells of {h:g}, so the plate has no diagonal "
             "bonds and no stiffness in shear. A third of the horizon is the usual h."
         )
     ni, nj = (int(horizon / step * (1 + TIE)) for step in (hx, hy))

@@ -38,6 +38,7 @@ class SpectralBonds:
         self.material = bar.material
         self.n, self.h = space.cells(bar.domain)
         self.k = 2 * np.pi * np.fft.rfftfreq(self.n, self.h)
+        self._latest = slice(0), np.empty(0)
 
     @cached_property
     def _rule(self) -> tuple[Array, Array]:
@@ -56,7 +57,9 @@ class SpectralBonds:
     def _difference(self, q: slice) -> Array:
         if len(self.at) * self.n <= 32 * CHUNK:
             return self._differences[q]
-        return np.expm1(1j * self.at[q, None] * self.k)
+        if self._latest[0] != q:  # `collect` asks for what `extensions` has just used
+            self._latest = q, np.expm1(1j * self.at[q, None] * self.k)
+        return self._latest[1]
 
     @cached_property
     def _differences(self) -> Array:

@@ -1,0 +1,108 @@
+"""What perilab decides when it is not told: the step, a function's arguments, a reference."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import perilab as pl
+
+G, M, V = pl.Gaussian(1, 1), pl.Midpoint(0.1), pl.Verlet()
+PULSE = pl.Bar(G, (-10, 10), u0="exp(-x^2)")
+
+
+@pytest.mark.parametrize("frequency", [20 * np.pi, 50, 400])
+def test_the_automatic_step_follows_a_fast_load(frequency):
+    run = pl.solve(pl.Bar(G, (-2, 2), force=f"sin({frequency} * t)"), M, V, 3)
+    assert run.u[-1] == pytest.approx(
+        3 / frequency - np.sin(3 * frequency) / frequency**2, rel=0.01
+    )
+
+
+def test_a_load_that_jumps_does_not_shrink_the_automatic_step():
+    assert pl.solve(replace(PULSE, force="t > 1"), M, V, 3).dt == pytest.approx(0.1)
+
+
+def test_the_automatic_step_suits_a_law_with_no_stiffness_at_rest():
+    bar = pl.Bar(pl.Quadratic(1, 1), (-5, 5), u0="0.1 * exp(-x^2)")
+    energy = pl.solve(bar, M, V, 10).energy
+    assert abs(energy.imbalance).max() < 0.01 * energy.kinetic.max()
+
+
+def test_an_automatic_step_that_a_law_outgrew_is_reported():
+    law = pl.PairForce("eta + 300 * max(abs(eta) - 0.01, 0) * sign(eta)", horizon=1)
+    with pytest.warns(pl.PerilabWarning, match="became too long"):
+        pl.solve(pl.Bar(law, (-5, 5), v0="exp(-x^2)"), M, V, 2)
+
+
+@pytest.mark.parametrize(
+    ("function", "formula"),
+    [
+        (lambda t: np.sin(t), "sin(t)"),
+        (lambda time: np.sin(time), "sin(t)"),
+        (lambda t, x: x * np.sin(t), "x * sin(t)"),
+        (lambda s, tau: s * np.sin(tau), "x * sin(t)"),
+        (lambda s: np.sin(s), "sin(x)"),
+    ],
+)
+def test_arguments_go_by_name_and_else_by_place(function, formula):
+    one, other = (pl.solve(pl.Bar(G, (0, 2), force=f), M, V, 1) for f in (function, formula))
+    np.testing.assert_allclose(one.u, other.u, rtol=1e-13)
+
+
+def test_a_plate_takes_one_function_for_both_components():
+    plate = pl.Plate(pl.BondStretch(1, 0.3), ((0, 1), (0, 1)), u0=("0.01 * y", "0.02 * x"))
+    joint = replace(plate, u0=lambda x, y: (0.01 * y, 0.02 * x))
+    np.testing.assert_array_equal(pl.solve(joint, M, V, 1).u, pl.solve(plate, M, V, 1).u)
+
+
+@pytest.mark.parametrize(
+    "bar",
+    [
+        pl.Bar(G, (-10, 10), v0="sign(x)"),
+        pl.Bar(G, (-10, 10), u0="abs(x) < 1"),
+        pl.Bar(pl.Constant(1, 0.5), (0, 2), ends=("clamped", pl.Traction("t^2"))),
+    ],
+)
+def test_refinement_sees_the_order_through_jumps_and_kinks(bar):
+    assert pl.convergence(bar, M, V, 1).order == pytest.approx(2, abs=0.1)
+
+
+def test_refinement_finds_no_error_in_a_plate_with_a_hole_that_only_moves():
+    holes = [pl.Disc((1, 0.5), 0.25)]
+    plate = pl.Plate(pl.BondStretch(1, 0.2), ((0, 2), (0, 1)), v0=(1, 0), holes=holes)
+    study = pl.convergence(plate, M, V, 0.2, levels=2)
+    assert study.table["error"].max() < 1e-14 and np.isnan(study.order)
+
+
+def test_errors_at_round_off_have_no_order():
+    ring = replace(PULSE, domain=(-20, 20), ends="periodic")
+    study = pl.convergence(ring, pl.Fourier(1), pl.Trigonometric(1), 1, "exact")
+    assert study.table["order"].isna().tolist() == [True, False, True, True]
+    assert study.order > 10
+
+
+def test_a_run_that_changed_its_body_has_no_exact_solution():
+    run = pl.solve(replace(PULSE, rho=2), M, V, 2, start=pl.solve(PULSE, M, V, 1))
+    with pytest.raises(ValueError, match="another body"):
+        pl.compare(run)
+
+
+def test_a_hole_cannot_be_filled_on_resuming():
+    plate = pl.Plate(pl.BondStretch(1, 0.3), ((0, 1), (0, 1)), holes=[pl.Disc((0.5, 0.5), 0.2)])
+    with pytest.raises(ValueError, match="start has holes"):
+        pl.solve(replace(plate, holes=[]), M, V, 2, start=pl.solve(plate, M, V, 1))
+
+
+def test_the_forces_on_both_ends_account_for_the_momentum():
+    bar = pl.Bar(pl.Constant(1, 0.3), (0, 2), ends=("clamped", pl.Traction("sin(t)")))
+    run = pl.solve(bar, M, V, 5)
+    np.testing.assert_allclose(run.reaction[:, 1], np.sin(run.t))
+    assert np.trapezoid(run.reaction.sum(1), run.t) == pytest.approx(run.h * run.v[-1].sum())
+
+
+def test_the_exact_solution_on_a_very_long_bar():
+    bar, x = pl.Bar(G, (-5e4, 5e4), u0="exp(-x^2)"), np.linspace(-5e4, 5e4, 400_001)
+    u, middle = pl.exact.infinite_bar(x, 2, bar), abs(x) < 30
+    np.testing.assert_allclose(u[middle], pl.exact.pulse(x[middle], 2), atol=1e-12)
+    assert abs(u[~middle]).max() < 1e-12
