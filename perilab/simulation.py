@@ -81,6 +81,7 @@ class Simulation:
         if self.concern:
             warn(self.concern)
         self._bar: Any = None
+        self._pause_at = 0.0
 
     def _frames(self, progress: bool) -> Iterator[None]:
         operator, clock, u, v = self.operator, self.clock, self.u, self.v
@@ -106,7 +107,13 @@ class Simulation:
                 recorder.keep(step, u, v)
                 self.step = step + 1
                 yield
+            elif self._pause_at and monotonic() > self._pause_at:
+                yield
             self.step = step + 1
+
+    @property
+    def finished(self) -> bool:
+        return self.step > self.clock.steps
 
     def _show_progress(self, step: int) -> None:
         if self._bar is None:
@@ -115,13 +122,15 @@ class Simulation:
             self._bar = tqdm(total=self.clock.steps, initial=step, unit="step", desc="perilab")
         self._bar.update(step - self._bar.n)
 
-    def advance(self, frames: float, progress: bool = False) -> None:
+    def advance(self, frames: float, progress: bool = False, seconds: float = 0) -> None:
+        """Go on for that many frames; given `seconds`, pause after those even between two."""
+        self._pause_at = seconds and monotonic() + seconds
         if self.recorder is None:
             self._running = self._frames(progress)
         try:
             with np.errstate(all="ignore"):
                 for count, _ in enumerate(self._running, 1):
-                    if count >= frames:
+                    if count >= frames or (seconds and monotonic() > self._pause_at):
                         break
         except (Exception, KeyboardInterrupt) as cause:
             self._fail(cause)

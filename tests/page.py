@@ -28,7 +28,7 @@ class Tab:
             page.locator(".perilab-topics > .lm-TabBar .lm-TabBar-tab", has_text=name).click()
         self.image = self.root.locator(".perilab-picture").first
         self.root.locator(".perilab-lesson").wait_for()
-        page.wait_for_function("image => image.naturalWidth > 0", arg=self.image.element_handle())
+        self.root.locator(".perilab-drawn").wait_for()
         self.settle()
 
     def settle(self):

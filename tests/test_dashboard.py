@@ -69,6 +69,14 @@ def test_the_workbench_from_a_formula_to_a_script(page, tmp_path):
     np.testing.assert_array_equal(names["run"].u, saved.u)
     np.testing.assert_allclose(saved.u[0], 0.5 * np.maximum(0, 1 - abs(saved.x)), atol=1e-15)
 
+    assert tab.changed_by(lambda: tab.press("pulse"))  # the preset that was chosen all along
+    assert tab.root.locator(".control-u0 input").input_value() == "exp(-x^2)"
+
+
+def test_a_large_download_arrives_whole(page, tmp_path):
+    run = pl.load(shutil.copy(Tab(page, "Fracture").download("NetCDF"), tmp_path / "run.nc"))
+    assert run.complete and run.u.nbytes > 20e6
+
 
 def test_a_crack_grows_on_screen_until_it_is_stopped(page):
     tab = Tab(page, "Fracture")

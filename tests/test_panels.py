@@ -1,7 +1,6 @@
 """Every control is moved the way a page moves it: through the widget, and so its callback."""
 
 import asyncio
-import base64
 import io
 import re
 import zipfile
@@ -14,8 +13,7 @@ import pytest
 
 import perilab as pl
 from perilab import panels
-from perilab.panels import page
-from perilab.panels.downloads import link
+from perilab.panels import downloads, page
 
 LESSONS = [topic.panel for topic in page.PAPER + page.METHODS]
 
@@ -151,7 +149,7 @@ def test_an_unstable_run_warns_fails_and_keeps_its_frames():
     bench = panels.Workbench()
     for name, text in {"E": "100", "dt": "0.2", "t_end": "60"}.items():
         bench.inputs[name].value = text
-    assert "above that limit" in bench.cost.value
+    assert "This step is unstable" in bench.cost.value
     bench.run_button.click()
     assert "stability limit 0.1," in bench.message.value
     assert isinstance(bench.failure, pl.SimulationError)
@@ -221,15 +219,64 @@ def test_every_download_of_the_workbench_is_what_it_says(tmp_path):
     table = pd.read_csv(io.BytesIO(bench.download("Table CSV")))
     np.testing.assert_allclose(table["total"], bench.solution.energy.total)
     bench.buttons["NetCDF"].click()
-    (tmp_path / "run.nc").write_bytes(
-        base64.b64decode(re.search('base64,([^"]*)', bench.link.value)[1])
-    )
+    (tmp_path / "run.nc").write_bytes(bench.parcel.value)
     np.testing.assert_array_equal(pl.load(tmp_path / "run.nc").v, bench.solution.v)
 
 
-def test_a_download_too_large_for_a_page_is_refused():
-    with pytest.raises(ValueError, match="limit here is 100 MB"):
-        link("run.nc", bytes(101_000_000))
+def test_a_download_too_large_for_a_page_is_refused_and_an_old_one_withdrawn(monkeypatch):
+    bench = panels.Workbench()
+    bench.buttons["Python"].click()
+    assert "perilab-workbench.py" in bench.link.value
+    bench.run_button.click()
+    assert (bench.link.value, bytes(bench.parcel.value)) == ("", b"")
+    monkeypatch.setattr(downloads, "MOST_BYTES", 1e4)
+    bench.buttons["NetCDF"].click()
+    assert "limit here is 10 kB" in bench.message.value and bench.link.value == ""
+
+
+def test_another_view_leaves_an_error_on_the_page():
+    bench = panels.Workbench()
+    bench.inputs["x_min"].value = "30"
+    bench.inputs["show"].value = "strain"
+    assert "domain must" in bench.message.value and "only with the" in bench.message.value
+    bench.inputs["overlay"].value = "none"
+    assert "domain must" in bench.message.value and "only with the" not in bench.message.value
+    (probe,) = bench.details.axes[1].lines
+    wanted = [np.interp(3.99, bench.solution.x, row) for row in bench.solution.strain]
+    np.testing.assert_allclose(probe.get_ydata(), wanted, atol=1e-12)
+
+
+def test_a_file_is_read_again_only_while_its_field_holds_it():
+    bench = panels.Workbench()
+    upload(bench, "step.csv", b"0,1\n1,2\n")
+    bench.inputs["upload_to"].value = "v0"
+    bench.inputs["outside"].value = "zero"
+    assert bench.problem()[0].u0(5) == 0 and bench.values["v0"] == "0"
+    bench.inputs["u0"].value = "sin(x)"
+    bench.inputs["outside"].value = "hold"
+    assert bench.values["u0"] == "sin(x)"
+
+
+def test_a_run_stops_between_two_distant_frames():
+    async def visit():
+        bench = panels.Workbench(overlay="none")
+        bench.inputs["t_end"].value = "1e10"
+        bench.run_button.click()
+        await asyncio.sleep(0.2)
+        assert bench.running
+        bench.stop_button.click()
+        async with asyncio.timeout(120):
+            while bench.running:
+                await asyncio.sleep(0.01)
+        bench.check()
+        assert len(bench.solution.t) == 1
+
+    asyncio.run(visit())
+
+
+def test_cracks_that_join_do_not_count_as_speed():
+    lab = panels.FractureLab(load=3, toughness=0.25, resolution=0.6)
+    assert lab.crack.speed.max() < lab.solution.body.wave_speeds["pressure"]
 
 
 def test_the_fracture_lab_follows_its_controls():
@@ -265,7 +312,7 @@ def test_on_a_page_a_run_grows_on_screen_stops_and_plays(monkeypatch):
             while not condition():
                 await asyncio.sleep(0)
 
-    async def session():
+    async def visit():
         lab = panels.FractureLab(resolution=0.4)
         lab.preview, first = 0, lab.solution
         lab.inputs["resolution"].value = 1
@@ -287,4 +334,4 @@ def test_on_a_page_a_run_grows_on_screen_stops_and_plays(monkeypatch):
         assert "ZeroDivisionError" in lab.message.value
         assert lab.play_button.description == "Play"
 
-    asyncio.run(session())
+    asyncio.run(visit())

@@ -97,7 +97,7 @@ def track_crack(
         fork = (place := tip + direction * middle).real, place.imag
     position = tip + direction * path
     crossing = horizon * math.sqrt(plate["rho"] / plate["material"]["E"])
-    speed = _speed(run.t, path, 10 * crossing)
+    speed = _speed(run.t, path, horizon, horizon / crossing)
     return Crack(run.t, position.real, position.imag, speed, angle, fork)
 
 
@@ -143,11 +143,14 @@ def _fork(nodes: Array, horizon: float, h: float) -> complex | None:
     return None
 
 
-def _speed(t: Array, path: Array, window: float) -> Array:
-    """Distance over time across `window` either way, since the tip moves a node at a time."""
-    index = np.arange(len(t))
-    before = np.clip(np.minimum(np.searchsorted(t, t - window), index - 1), 0, None)
-    after = np.clip(
-        np.maximum(np.searchsorted(t, t + window, "right") - 1, index + 1), 0, len(t) - 1
-    )
-    return np.abs(path[after] - path[before]) / np.where(after > before, t[after] - t[before], 1)
+def _speed(t: Array, path: Array, horizon: float, sound: float) -> Array:
+    """Distance over time across a window either way, since the tip moves a node at a time.
+
+    A move faster than `sound` is the crack joining another, and does not count.
+    """
+    moves = np.diff(path)
+    moves[np.abs(moves) > sound * np.diff(t) + horizon] = 0
+    path, window = np.r_[0, np.cumsum(moves)], 10 * horizon / sound
+    before, after = np.maximum(t - window, t[0]), np.minimum(t + window, t[-1])
+    travelled = np.abs(np.interp(after, t, path) - np.interp(before, t, path))
+    return travelled / np.where(after > before, after - before, 1)

@@ -100,6 +100,7 @@ def run(port: int, browser: bool, cull_after: int) -> int:
                 "multi_kernel_manager_class": PageKernels,
             },
             "VoilaKernelManager": {
+                "buffer_offline_messages": False,  # pictures for a closed page would pile up
                 "cull_idle_timeout": cull_after,
                 "cull_interval": max(1, cull_after // 10),
                 "fill_delay": 2.0,  # let the page draw before the next kernel takes a core

@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 
 LOOPBACK = "127.0.0.1"
 # A larger message closes the socket without a word, so this lies far above any upload limit.
-WEBSOCKET = {"websocket_max_message_size": 256 * 2**20, "ws_ping_timeout": 30_000}
+# On loopback a closed page closes its socket, so pings could only drop one that is busy.
+WEBSOCKET = {"websocket_max_message_size": 256 * 2**20, "ws_ping_interval": 0}
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 

@@ -37,7 +37,7 @@ SECTIONS: dict[str, dict[str, Control]] = {
     "Bar": {
         "material": Choice("material", "Gaussian", list(MATERIALS), "menu"),
         "E": Text("modulus <i>E</i>", "1"),
-        "c": Text("constant <i>c</i>", "1"),
+        "c": Text("constant <i>c</i>", "0.02"),
         "C": Text("<i>C</i>(xi)", "2.26 * exp(-xi^2)", 230),
         "a": Text("<i>a</i>(xi)", "exp(-xi^2)", 230),
         "f": Text("<i>f</i>(xi, eta)", "2 * tanh(eta / abs(xi))", 230),
@@ -79,7 +79,7 @@ PRESETS: dict[str, dict[str, str]] = {
     },
     "steel bar": {
         **{"material": "BondStretch", "E": "200e9", "horizon": "0.006", "rho": "7850", "u0": "0"},
-        **{"x_min": "0", "x_max": "1", "h": "0.002", "dt": "", "t_end": "800e-6"},
+        **{"x_min": "0", "x_max": "1", "h": "0.002", "dt": "", "t_end": "500e-6"},
         **{"left": "clamped", "right": "traction", "right_value": "200e6 * min(t / 20e-6, 1)"},
         "detail": "reaction",
     },

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import io
 from collections.abc import Set
 from importlib.resources import files
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import ipywidgets as widgets
 from matplotlib.axes import Axes
+from PIL import Image
 
 from perilab.files.atomic import replacing
 from perilab.files.display import html_table, typeset
@@ -39,6 +41,8 @@ class Panel(Responder):
     height: ClassVar[int] = 400
     plan: ClassVar[str] = ""
     caption: str = ""
+    #: Controls that only change the view, and so leave the messages about a run in place.
+    views: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, *, _host: widgets.Box | None = None, **values: Any) -> None:
         self.inputs = {
@@ -56,14 +60,17 @@ class Panel(Responder):
             label: button(label, self.callback(self._offer, label, fresh=False))
             for label in self.offers()
         }
-        keep = row(widgets.HTML("Download"), *self.buttons.values(), self.link)
+        self.parcel = widgets.Image(format="octet-stream").add_class("perilab-parcel")
+        keep = row(widgets.HTML("Download"), *self.buttons.values(), self.parcel, self.link)
         keep.add_class("perilab-keep")
         self.widget = widgets.VBox(
             [stylesheet(), self.status, *self.layout(), self.lesson, self.note, self.report, keep]
         )
         self.widget.add_class("perilab").add_class(f"panel-{self.name}")
         for name, widget in self.inputs.items():
-            widget.observe(self.callback(self.changed, {name}), "value")
+            widget.observe(
+                self.callback(self.changed, {name}, fresh=name not in self.views), "value"
+            )
         if _host is None:
             with self._working():
                 self.open()
@@ -127,12 +134,14 @@ class Panel(Responder):
         return downloads.contents(*self.offers()[one_of("label", label, self.buttons)])
 
     def refresh(self) -> None:
+        self.withdraw()
         self.paint()
         self.write_report()
 
     def paint(self) -> None:
         self.draw(SimpleNamespace(**self.values), *self.sheet.clear())
         self.image.value = self.sheet.png()
+        self.image.add_class("perilab-drawn")
 
     def write_report(self) -> None:
         remark, table = html.escape(typeset(self.remark())), self.table()
@@ -158,7 +167,10 @@ class Panel(Responder):
 
     @staticmethod
     def _image_of(sheet: Sheet) -> widgets.Image:
-        image = widgets.Image(format="png", width=sheet.width, height=sheet.height)
+        Image.new("1", (sheet.width, sheet.height), 1).save(blank := io.BytesIO(), "png")
+        image = widgets.Image(
+            value=blank.getvalue(), format="png", width=sheet.width, height=sheet.height
+        )
         return image.add_class("perilab-picture")
 
     def _assign(self, values: dict[str, Any]) -> None:
@@ -172,4 +184,10 @@ class Panel(Responder):
 
     def _offer(self, label: str) -> None:
         name = f"perilab-{self.name}{self.offers()[label][0]}"
-        self.link.value = downloads.link(name, self.download(label))
+        data = self.download(label)
+        downloads.require_small(len(data))
+        self.parcel.value, self.link.value = data, downloads.link(name, len(data))
+
+    def withdraw(self) -> None:
+        """Take back a download that no longer shows what is on the page."""
+        self.parcel.value, self.link.value = b"", ""

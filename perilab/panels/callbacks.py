@@ -13,6 +13,14 @@ import ipywidgets as widgets
 
 from perilab.errors import PerilabWarning, SimulationError
 
+ON_A_PAGE = {
+    " The frames so far are in perilab.recover().": "",
+    "Pass ends='periodic'": "Choose periodic ends",
+    "or Verlet() to have one chosen": "or leave it empty to have one chosen",
+    "give Verlet(dt)": "give a time step",
+    "Raise save_every to keep fewer frames, or raise h": "Raise h",
+}
+
 
 def notice(kind: str, text: str) -> str:
     return f'<div class="perilab-{kind}" role="alert">{html.escape(text)}</div>'
@@ -26,7 +34,8 @@ class Responder:
     def __init__(self) -> None:
         self.status, self.message = widgets.HTML().add_class("perilab-status"), widgets.HTML()
         self.failure: BaseException | None = None
-        self._assigning, self._from_page = False, False
+        self._assigning, self._from_page, self._topic = False, False, ""
+        self._said: dict[str, str] = {}
         self._tasks: dict[str, asyncio.Task[None]] = {}
 
     def check(self) -> None:
@@ -44,9 +53,21 @@ class Responder:
             self._assigning = before
 
     def say(self, kind: str, text: str) -> None:
-        """Show a "note" or an "error", once."""
-        if (box := notice(kind, text)) not in self.message.value:
-            self.message.value += box
+        """Show a "note" or an "error", once, in words that can be followed on a page."""
+        for python, page in ON_A_PAGE.items():
+            text = text.replace(python, page)
+        self._said.setdefault(notice(kind, text), self._topic)
+        self.message.value = "".join(self._said)
+
+    @contextmanager
+    def about(self, topic: str) -> Iterator[None]:
+        """What is said within this replaces what was said on the same topic, and nothing else."""
+        self._said = {box: of for box, of in self._said.items() if of != topic}
+        before, self._topic = self._topic, topic
+        try:
+            yield
+        finally:
+            self._topic, self.message.value = before, "".join(self._said)
 
     @contextmanager
     def _noting(self) -> Iterator[None]:
@@ -66,7 +87,7 @@ class Responder:
     @contextmanager
     def _working(self, fresh: bool = True) -> Iterator[None]:
         if fresh:
-            self.failure, self.message.value = None, ""
+            self.failure, self._said, self.message.value = None, {}, ""
         self.status.add_class("perilab-busy")
         try:
             with self._noting():

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import base64
 import html
-import mimetypes
 import os
 import tempfile
 from collections.abc import Callable
@@ -28,18 +26,21 @@ def contents(ending: str, write: Callable[[Path], object]) -> bytes:
         return path.read_bytes()
 
 
-def link(name: str, data: bytes) -> str:
-    """A link to `data` that clicks itself once, and stays in case the browser objects."""
-    require_small(len(data))
-    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+def link(name: str, size: int) -> str:
+    """A link that clicks itself once, and stays in case the browser objects.
+
+    The bytes travel in a hidden image widget beside it, whose address the link borrows. As text
+    in the page, a large file would freeze the browser.
+    """
     token, name = f"perilab-{os.urandom(6).hex()}", html.escape(name)
-    once = (
-        f"if (!sessionStorage['{token}']) "
-        f"{{ sessionStorage['{token}'] = 1; this.previousSibling.click() }}"
+    script = (
+        "const link = this.previousSibling; "
+        "link.href = this.closest('.perilab-keep').querySelector('.perilab-parcel').src; "
+        f"if (!sessionStorage['{token}']) {{ sessionStorage['{token}'] = 1; link.click() }}"
     )
     return (
-        f'<a download="{name}" href="data:{kind};base64,{base64.b64encode(data).decode()}">'
-        f'{name} ({bytes_text(len(data))})</a><img alt="" src="{_PIXEL}" onload="{once}">'
+        f'<a download="{name}">{name} ({bytes_text(size)})</a>'
+        f'<img alt="" src="{_PIXEL}" onload="{script}">'
     )
 
 

@@ -48,7 +48,7 @@ class FractureLab(RunningPanel):
 
     name = "fracture"
     shares, height, plan = (2.5, 1), 520, "ab/ac"
-    preview = 0.1
+    preview, views = 0.1, ("show",)
     controls = {
         "example": Choice("example", "glass", {"Glass, pulled": "glass", "Steel, struck": "steel"}),
         "load": Slider("load (× the example's)", 1.0, 0.1, 3, 0.05, live=False),
@@ -78,7 +78,7 @@ class FractureLab(RunningPanel):
 
     def changed(self, names: Set[str]) -> None:
         if names == {"show"}:
-            self.arrived(finished=self.stop_button.disabled)
+            self.arrived(finished=not self.running)
         else:
             self.run()
 
@@ -143,6 +143,8 @@ class FractureLab(RunningPanel):
             facts.append(
                 f"The tip reaches {crack.speed.max():,.0f} m/s, {share:.0%} of the Rayleigh speed."
             )
+            if share > 0.9:
+                facts.append("With cracks joining, that is only a rough figure.")
         if crack.angle is not None and crack.angle > 10:
             facts.append(f"The crack leaves its notch at {crack.angle:.0f}°.")
         if crack.fork is not None and p["example"] == "glass":  # in the steel, a spall may join

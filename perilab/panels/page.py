@@ -53,7 +53,8 @@ PAPER = [
         "Is the energy kept?",
         r"With no load, $\mathcal{E}_n = \frac12 V_n^T V_n + \frac12 U_n^T \Omega^2 U_n$ should "
         r"not change. The steps are $h = \tau = 20 / N$.",
-        "Verlet's energy swings by O(τ²) without drifting, though the paper calls it exact. "
+        "Verlet's energy swings without drifting, though the paper calls it exact: by O(τ²) in "
+        "physical units, which is O(τ) in the table's scaling. "
         "The implicit midpoint rule keeps it to round-off, and so do MT and GT without the shift.",
     ),
     Topic(
@@ -71,8 +72,8 @@ PAPER = [
         "How accurate is the Fourier method?",
         r"On the period $(-M\pi, M\pi)$ each mode swings alone: $\hat u_k(t) = \hat u_k(0) "
         r"\cos \omega_k t$, with no time steps.",
-        "The error collapses before N = 64. The floor after that is the wave wrapping round the "
-        "period, so a larger M lowers it. The printed errors lie far above ours.",
+        "The error falls to a floor before N = 64. That floor is the wave wrapping round the "
+        "period: 50% at M = 1, round-off at M = 5. The printed errors lie far above ours.",
     ),
     Topic(
         "Bond-stretch",
@@ -164,7 +165,7 @@ FRACTURE = Topic(
     "Bonds break for good past a critical stretch. Nothing else tells the crack where to run, "
     "when to turn or when to fork.",
     "Damage is the share of a node's bonds that are gone. A node beside a clean crack keeps all "
-    "on its own side, so it reads about 0.4, not 1. Pull harder, and the glass forks earlier.",
+    "on its own side, so it reads about 0.4, not 1. Under more load the glass forks earlier.",
 )
 
 

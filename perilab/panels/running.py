@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from time import monotonic
 from typing import Any
@@ -9,13 +10,12 @@ from typing import Any
 import ipywidgets as widgets
 import pandas
 
-from perilab.errors import SimulationError
 from perilab.files.tables import history
 from perilab.panels import downloads
 from perilab.panels.base import Panel
 from perilab.panels.controls import button, row
+from perilab.simulation import Simulation
 from perilab.solution import Solution
-from perilab.solver import stream
 
 FRAME_RATE = 30
 FILM_SECONDS = 8  # a run with more frames than fit in this time skips some
@@ -69,44 +69,46 @@ class RunningPanel(Panel):
         """Solve the problem that the controls describe."""
         problem = self.problem()
         self.pause()
+        self.withdraw()
         self._stopping = False
         self.launch("run", self._compute(problem))
 
     def stop(self) -> None:
-        """End the run at its next frame, and keep the frames so far."""
+        """End the run, and keep the frames so far."""
         self._stopping = True
 
     def _set_running(self, running: bool) -> None:
-        self.stop_button.disabled = not running
+        self.running, self.stop_button.disabled = running, not running
         self.progress.layout.visibility = "visible" if running else "hidden"
 
     def _compute(self, problem: tuple[Any, ...]) -> Iterator[float]:
+        self._set_running(False)  # a run that this one replaces is over, even if this one fails
+        simulation = Simulation(*problem, start=None)  # type: ignore[misc]
         self._set_running(True)
-        self.end, run = problem[3], None
-        drawn = rested = monotonic()
+        self.end, self.progress.value, self.note.value = problem[3], 0, ""
+        drawn = -math.inf
         try:
-            for run in stream(*problem):
-                if self._stopping:
+            while not self._stopping:
+                simulation.advance(math.inf, seconds=0.05)
+                if simulation.finished:
                     break
+                self.progress.value = simulation.step / simulation.clock.steps
                 if self.live and monotonic() > drawn + self.preview:
-                    self._take(run, finished=False)
+                    self._take(simulation.solution(), finished=False)
                     drawn = monotonic()
-                if monotonic() > rested + 0.05:
-                    yield 0
-                    rested = monotonic()
-        except SimulationError as error:
-            self._take(error.solution or run, finished=True)
-            raise
+                yield 0
         except Exception:
-            self._take(run, finished=True)
+            self._finish(simulation)
             raise
-        self._take(run, finished=True)
+        self._finish(simulation)
 
-    def _take(self, run: Solution | None, finished: bool) -> None:
-        self._set_running(not finished)
-        if run is None:
-            return
-        self.solution, self.progress.value = run, run.t[-1] / self.end
+    def _finish(self, simulation: Simulation) -> None:
+        self._set_running(False)
+        if simulation.recorder is not None:
+            self._take(simulation.solution(), finished=True)
+
+    def _take(self, run: Solution, finished: bool) -> None:
+        self.solution = run
         with self.quietly():
             self.frame.max = len(run.t) - 1
             self.frame.value = self.frame.max
@@ -120,13 +122,14 @@ class RunningPanel(Panel):
         if "play" in self._tasks:
             self.pause()
         else:
-            self.launch("play", self._film(loop=self.live))
+            self.launch("play", self._film())
 
     def pause(self) -> None:
         self.cancel("play")
         self.play_button.description, self.play_button.icon = "Play", "play"
 
-    def _film(self, loop: bool) -> Iterator[float]:
+    def _film(self) -> Iterator[float]:
+        """Play from the frame on view, or from the first, to the last."""
         frames = len(self.current().t)
         self.play_button.description, self.play_button.icon = "Pause", "pause"
         stride, due = -(-frames // (FRAME_RATE * FILM_SECONDS)), monotonic()
@@ -139,7 +142,7 @@ class RunningPanel(Panel):
             except Exception:
                 self.pause()
                 raise
-            if not loop and self.frame.value == self.frame.max:
+            if self.frame.value == self.frame.max:
                 return self.pause()
-            due = max(due + 1 / FRAME_RATE, monotonic())
+            due = max(due + max(1 / FRAME_RATE, 2 / frames), monotonic())
             yield due - monotonic()

@@ -22,6 +22,7 @@ FIELDS: dict[str, tuple[str, Any]] = {
     "velocity": ("speed $|v|$", colormaps["viridis"]),
     "energy_density": ("strain energy density", colormaps["magma"]),
 }
+UNITS = {"displacement": " in m", "velocity": " in m/s", "energy_density": " in J/m³"}
 
 
 def field(run: Solution, name: str, index: int) -> Array:
@@ -55,6 +56,7 @@ def plate_map(
     values, (label, colours) = field(run, name, index), FIELDS[name]
     if run.solid is not None and not run.solid.all():
         values = np.where(run.solid, values, np.nan)
+    label += UNITS.get(name, "") if unit == "m" else ""
     colour_map(ax, values.T, ((x0, x1), (y0, y1)), label, span, colours)
 
 

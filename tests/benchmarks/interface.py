@@ -75,7 +75,7 @@ def browser():
         with chromium_page() as page, dashboard_server() as url:
             began = time.perf_counter()
             page.goto(url, wait_until="commit")
-            page.wait_for_function("document.querySelector('.perilab-picture')?.naturalWidth > 0")
+            page.wait_for_function("document.querySelector('.perilab-drawn')?.naturalWidth > 0")
             yield Row("first picture of the dashboard", time.perf_counter() - began, "<=", 3, " s")
             time.sleep(6)  # the server warms up a kernel for the next visitor
             for name, (_, topic) in TOPICS.items():
