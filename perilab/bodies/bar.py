@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Motion, Traction
 from perilab.inputs.checks import instance, interval, is_sequence, pair, positive, show
 from perilab.inputs.fields import Field, FieldLike
-from perilab.inputs.spec import Spec
-from perilab.materials import BondStretch, Material
+from perilab.materials import Material
 
 End: TypeAlias = str | Motion | Traction
 
 
 @dataclass(frozen=True, repr=False)
-class Bar(Spec):
+class Bar(Solid):
     """rho u_tt = integral of f(x' - x, u(x') - u(x)) dx' + force(x, t), per unit cross-section.
 
     `u0` and `v0` are each a number, a function of x, a formula or a profile; `force` is the
@@ -60,20 +60,8 @@ class Bar(Spec):
         return left, right
 
     @property
-    def critical_stretch(self) -> float | None:
-        """The stretch at which bonds break, if they do."""
-        return self._toughness[0]
-
-    @property
-    def fracture_energy(self) -> float | None:
-        """The energy per area that parts the bar: E horizon critical_stretch^2 / 3."""
-        return self._toughness[1]
-
-    @property
-    def _toughness(self) -> tuple[float | None, float | None]:
-        if isinstance(self.material, BondStretch):
-            return self.material.toughness(1 / 3)
-        return None, None
+    def _energy_factor(self) -> float:
+        return 1 / 3
 
 
 def _ends(name: str, value: Any) -> Any:

@@ -9,11 +9,11 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial, wraps
 from typing import Any, NamedTuple
 
+from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Clamp, Condition
 from perilab.bodies.regions import Box, Disc, Interval, Region, region
 from perilab.inputs import checks
 from perilab.inputs.fields import Field
-from perilab.inputs.spec import Spec
 from perilab.materials import BondStretch
 
 
@@ -26,7 +26,7 @@ PLANES = {"stress": Plane(1 / 3, 9.0), "strain": Plane(1 / 4, 48 / 5)}
 
 
 @dataclass(frozen=True, repr=False)
-class Plate(Spec):
+class Plate(Solid):
     """A rectangle `domain = ((x0, x1), (y0, y1))` of bond-stretch material, per unit thickness.
 
     `u0`, `v0` and `force` are pairs (x, y) of numbers, formulas or functions of (x, y), and for
@@ -93,18 +93,8 @@ class Plate(Spec):
         return PLANES[self.plane].c * self.material.E / (math.pi * self.material.horizon**3)
 
     @property
-    def critical_stretch(self) -> float | None:
-        """The stretch at which bonds break, if they do."""
-        return self._toughness[0]
-
-    @property
-    def fracture_energy(self) -> float | None:
-        """The energy per area of a crack: c horizon^4 critical_stretch^2 / 4."""
-        return self._toughness[1]
-
-    @property
-    def _toughness(self) -> tuple[float | None, float | None]:
-        return self.material.toughness(PLANES[self.plane].c / (4 * math.pi))
+    def _energy_factor(self) -> float:
+        return PLANES[self.plane].c / (4 * math.pi)
 
     @property
     def wave_speeds(self) -> dict[str, float]:

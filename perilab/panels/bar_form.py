@@ -55,9 +55,9 @@ SECTIONS: dict[str, dict[str, Control]] = {
     },
     "Ends": {
         "left": Choice("left end", "free", ENDS, "menu"),
-        "left_value": Text("its value, in t", "0", 200),
+        "left_value": Text("its value, in t", "0", 250),
         "right": Choice("right end", "free", ENDS, "menu"),
-        "right_value": Text("its value, in t", "0", 200),
+        "right_value": Text("its value, in t", "0", 250),
     },
     "Method": {
         "space": Choice("space", "Midpoint", list(RULES), "menu"),

@@ -129,17 +129,7 @@ class BarViewer(RunningPanel):
         bars.wave_map(wave, run, p["show"])
         x = float(np.interp(p["probe"], (0, 1), run.x[[0, -1]]))
         wave.axvline(x, **GUIDE)
-        # The limits of the whole bar stay as they are while the probe moves.
-        y = bars.FIELDS[p["show"]][1], self._span or limits(bars.field(run, p["show"])[:3])
-        frame(probe, bars.during(run), y, typeset(f"The probe at x = {x:.4g}"))
-        wanted = self.comparison if p["show"] == "displacement" else None
-        style = self._run_style(wanted is not None)
-        line(probe, run.t, _at(x, run, bars.field(run, p["show"])), "this run", **style)
-        if wanted is not None:
-            style = self._overlay_style() | {"label": p["overlay"]}
-            line(probe, run.t, _at(x, run, wanted.reference), **style)
-        if (old := self.pinned) is not None and old.x[0] <= x <= old.x[-1]:
-            line(probe, old.t, _at(x, old, bars.field(old, p["show"])), "pinned run", **PINNED)
+        self._draw_probe(probe, x)
         if p["detail"] == "dispersion":
             material = run.body.material
             if not material.modulus:
@@ -156,6 +146,24 @@ class BarViewer(RunningPanel):
                     "note",
                     "Neither end is held or loaded, so this is the energy.",
                 )
+
+    def _draw_probe(self, ax: Axes, x: float) -> None:
+        run, show, title = self.current(), self.values["show"], typeset(f"The probe at x = {x:.4g}")
+        wanted = self.comparison if show == "displacement" else None
+        values, style = _at(x, run, bars.field(run, show)), self._run_style(wanted is not None)
+        if self._span is None:  # it blew up
+            values = bars.digits(values)
+            frame(ax, bars.during(run), (rf"$\log_{{10}}$ of |{show}|", limits(values[1:])), title)
+            line(ax, run.t, values, "this run", **self._run_style(False))
+            return
+        # The limits of the whole bar stay as they are while the probe moves.
+        frame(ax, bars.during(run), (bars.FIELDS[show][1], self._span), title)
+        line(ax, run.t, values, "this run", **style)
+        if wanted is not None:
+            style = self._overlay_style() | {"label": self.values["overlay"]}
+            line(ax, run.t, _at(x, run, wanted.reference), **style)
+        if (old := self.pinned) is not None and old.x[0] <= x <= old.x[-1]:
+            line(ax, old.t, _at(x, old, bars.field(old, show)), "pinned run", **PINNED)
 
     def remark(self) -> str:
         run = self.current()

@@ -67,7 +67,8 @@ def film_frame(
     return 10.0**power
 
 
-def _digits(values: Array) -> Array:
+def digits(values: Array) -> Array:
+    """log10 of the size, finite even for zero and for overflow."""
     return np.log10(np.clip(np.abs(np.nan_to_num(values)), 1e-300, None))
 
 
@@ -98,9 +99,9 @@ def wave_map(ax: Axes, run: Solution, name: str = "displacement") -> None:
     if name == "damage":
         space_time(ax, run, values, label, (0, 0.8), DAMAGE, title)
     elif blown_up(run):
-        digits = _digits(values)
-        span = math.floor(np.median(digits.max(1)[:3])) - 1, math.ceil(digits.max()) + 1
-        space_time(ax, run, digits, rf"$\log_{{10}}$ of |{name}|", span, "magma_r", title)
+        logs = digits(values)
+        span = math.floor(np.median(logs.max(1)[:3])) - 1, math.ceil(logs.max()) + 1
+        space_time(ax, run, logs, rf"$\log_{{10}}$ of |{name}|", span, "magma_r", title)
     else:
         space_time(ax, run, values, label, limits(pooled(values), symmetric=True), "RdBu_r", title)
 
@@ -133,9 +134,9 @@ def energies(
         supplied = held[0] + energy.work - energy.work[0]
     time = during(run) if end is None else ("time $t$", (float(run.t[0]), end))
     if blown_up(run):
-        digits = np.where(np.isfinite(held), _digits(held), np.nan)
-        frame(ax, time, (r"$\log_{10}$ of the energy", limits(digits[1:])), "Energy")
-        line(ax, run.t, digits, "sum", **EXACT)
+        logs = np.where(np.isfinite(held), digits(held), np.nan)
+        frame(ax, time, (r"$\log_{10}$ of the energy", limits(logs[1:])), "Energy")
+        line(ax, run.t, logs, "sum", **EXACT)
         return
     frame(ax, time, ("energy", limits(held, supplied, energy.elastic)), "Energy", units=unit)
     line(ax, run.t, energy.kinetic, "kinetic", color=SKY, lw=1.8)
