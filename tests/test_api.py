@@ -30,7 +30,7 @@ def test_listed_arguments_are_the_real_ones():
         for part in name.split("."):
             target = getattr(target, part, None)
         if target is not None:
-            listed = re.findall(r"(?:^|, )(\w+)", arguments)
+            listed = re.findall(r"(?:^|, )\*?(\w+)", arguments)
             real = [each for each in inspect.signature(target).parameters if each != "self"]
             assert listed == real[: len(listed)], name
             checked += 1

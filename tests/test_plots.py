@@ -63,6 +63,20 @@ def test_every_figure_is_labelled_and_nothing_is_cut_off(bar_run, plate_run):
         assert figure.bbox_inches.padded(0.01).contains(*drawn.p1)
 
 
+def test_an_overlay_holds_the_other_run_and_the_solutions(bar_run):
+    other = pl.solve(bar_run.body, pl.Gauss(0.5), pl.Verlet(0.5), 3)
+    lines = plots.overlay(bar_run, other, "exact", "classical", t=1).axes[0].lines
+    x = bar_run.x
+    wanted = [
+        bar_run.u[10],
+        other.u[2],
+        pl.exact.pulse(x, 1),
+        (np.exp(-((x - 1) ** 2)) + np.exp(-((x + 1) ** 2))) / 2,
+    ]
+    for line, values in zip(lines, wanted, strict=True):
+        np.testing.assert_allclose(line.get_ydata(), values, atol=1e-12)
+
+
 def test_a_figure_shows_itself_in_a_notebook(bar_run):
     data, size = bar_run.plot()._repr_png_()
     assert Image.open(io.BytesIO(data)).width == 1.5 * size["width"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,17 @@ from perilab.materials import Material
 from perilab.plots import bars, curves, plates
 from perilab.plots.marks import line
 from perilab.plots.sheet import Picture, Sheet
-from perilab.plots.style import BLUE, BROWN, frame, limits, run_colour
+from perilab.plots.style import (
+    BLUE,
+    BROWN,
+    CLASSICAL,
+    INK,
+    VIOLET,
+    broad,
+    frame,
+    limits,
+    run_colour,
+)
 from perilab.solution import Solution
 from perilab.space import Space
 
@@ -63,6 +74,31 @@ def probe(run: Solution, x: float, y: float | None = None) -> Picture:
     else:
         line(sheet.axes[0], run.t, values[:, 0], "$u_x$", color=BLUE, lw=2)
         line(sheet.axes[0], run.t, values[:, 1], "$u_y$", color=BROWN, lw=2, ls="--")
+    return sheet.finish()
+
+
+def overlay(run: Solution, *against: Any, t: float | None = None) -> Picture:
+    """A bar at the time `t`, with other runs or anything that `compare` takes drawn over it."""
+    index = len(run.t) - 1 if t is None else run.frame(t)
+    if run.y is not None:
+        raise ValueError("run must be a bar's solution to be overlaid.")
+    sheet, lines = (
+        Sheet([1], 900),
+        [(run.x, run.u[index], "this run", broad(run_colour(run.parameters)))],
+    )
+    for other, colour in zip(against or ["exact"], cycle([INK, BROWN, VIOLET]), strict=False):
+        if isinstance(other, Solution):
+            x, u, label = other.x, other.u[other.frame(run.t[index])], f"run {len(lines) + 1}"
+        else:
+            x, u = run.x, analysis.compare(run, other).reference[index]
+            label = other if other in ("exact", "classical") else "reference"
+        lines.append(
+            (x, u, label, CLASSICAL if label == "classical" else {"color": colour, "lw": 1.3})
+        )
+    y = "displacement $u$", limits(*(u for _, u, _, _ in lines))
+    frame(sheet.axes[0], bars.along(run), y, bars.at_time(run.t[index]))
+    for x, u, label, style in lines:
+        line(sheet.axes[0], x, u, label, **style)
     return sheet.finish()
 
 
