@@ -56,20 +56,23 @@ class Recorder:
         self.u, self.v = np.empty((2, clock.frames, *operator.shape))
         steps = np.arange(0, clock.steps, min(clock.stride, clock.steps))
         self.t = np.append(clock.start + steps * clock.dt, clock.end)
+        self._times, self._loaded = self.t.tolist(), operator.applied(clock.start) is not None
         self.fields: dict[str, Array] = {}
         self.rows: list[tuple[Any, ...]] = []
         self._last: tuple[int, int, Array | None, float | None] = (0, 0, None, None)
 
     def keep(self, step: int, u: Array, v: Array) -> None:
-        operator, frame, t = self.operator, len(self.rows), self.clock.time(step)
-        self.u[frame], self.v[frame] = u, v
-        record = operator.observe(self.u[frame], t)
-        elastic, external = record.pop("elastic"), self.work.external(u, t)
+        operator, frame, t = self.operator, len(self.rows), self._times[len(self.rows)]
+        kept = self.u[frame]
+        kept[...], self.v[frame] = u, v
+        record = operator.observe(kept, t)
+        external = self.work.external(u, t) if self._loaded else 0.0
+        row = record.pop("elastic"), external, operator.fracture, self.work.total(external)
         for name, values in record.items():
             if name not in self.fields:
                 self.fields[name] = np.empty((self.clock.frames, *values.shape))
             self.fields[name][frame] = values
-        self.rows.append((elastic, external, operator.fracture, self.work.total(external)))
+        self.rows.append(row)
         # One assignment, so that an interrupt never leaves half a frame.
         bonds = None if operator.bonds is None else operator.bonds.copy()
         self._last = frame + 1, step, bonds, operator.peak_stretch

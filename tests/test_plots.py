@@ -107,10 +107,12 @@ def test_a_blow_up_keeps_its_shape_and_shows_its_growth():
     with pytest.warns(pl.PerilabWarning), pytest.raises(pl.SimulationError):
         pl.solve(bar, pl.Midpoint(0.1), pl.Verlet(0.2), 100)
     run = pl.recover()
-    wave, history = run.plot().axes[:2]
+    wave = run.plot().axes[0]
     drawn = wave.lines[0].get_ydata()
     np.testing.assert_allclose(drawn / abs(drawn).max(), run.u[-1] / abs(run.u[-1]).max())
     assert 1 <= abs(drawn).max() < 10 and "in units of 10³⁰" in wave.get_title()
+    with pytest.warns(pl.PerilabWarning):
+        history = pl.solve(bar, pl.Midpoint(0.1), pl.Verlet(0.2), 30).plot().axes[1]
     growth = np.diff(np.asarray(history.images[0].get_array()).max(1))[-50:]
     assert growth == pytest.approx(np.log10(7 + 48**0.5), rel=0.01)
 
@@ -134,6 +136,15 @@ def test_one_node_in_a_million_stays_visible(where, height):
     (row,) = marks.pooled(y[None])
     assert row.sum() == height
     assert abs(np.flatnonzero(row)[0] - where / 1e6 * len(row)) <= 1
+
+
+@given(st.integers(2000, 98_000))
+def test_one_node_colours_a_pixel_of_a_map(where):
+    sheet, values = Sheet([1], 330, 220), np.zeros((1, 100_000))
+    values[0, where] = 1
+    style.frame(sheet.axes[0], ("x", (0, 1)), ("t", (0, 1)))
+    marks.colour_map(sheet.axes[0], values, ((0, 1), (0, 1)), "u", (-1, 1), "bwr")
+    assert (sheet.pixels()[70, :, :3] == (255, 0, 0)).all(axis=1).any()
 
 
 @given(st.lists(st.floats(-1e200, 1e200), min_size=1), st.booleans())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 import re
+from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
 from perilab.inputs.checks import is_number
@@ -55,26 +56,33 @@ def _superscript(exponent: re.Match[str]) -> str:
 
 
 def html_table(table: pandas.DataFrame) -> str:
-    if "reason" in table and not any(table["reason"]):
-        table = table.drop(columns="reason")
-    numeric = {name: table[name].dtype.kind in "iuf" for name in table}
-    columns = [table[name].tolist() for name in table]
+    """A `reason` column becomes notes below the table, which then fits a narrow page."""
+    reasons = table["reason"].tolist() if "reason" in table else [""] * len(table)
+    table = table.drop(columns="reason", errors="ignore")
+    marks = dict(zip(dict.fromkeys(filter(None, reasons)), ascii_lowercase, strict=False))
 
-    def cell(tag: str, name: str, text: str) -> str:
-        kind = "number" if numeric[name] else VERDICTS.get(text, "") if name == "verdict" else ""
-        if numeric[name] and tag == "td":
+    numeric = {name: table[name].dtype.kind in "iuf" for name in table}
+
+    def cell(tag: str, name: str, text: str, reason: str = "") -> str:
+        kind, text = "number" * numeric[name], html.escape(text)
+        if kind and tag == "td":
             text = re.sub(r"e([+-]\d+)", _superscript, text).replace("-", "−")
-        else:
-            text = html.escape(text)
+        if name == "verdict":
+            kind, text = VERDICTS.get(text, ""), text + (reason and f" <sup>{marks[reason]}</sup>")
         return f'<{tag} class="{kind}">{text}</{tag}>'
 
     head = "".join(cell("th", name, HEADINGS.get(name, name)) for name in table)
-    body = "".join(
-        "<tr>"
-        + "".join(cell("td", n, _cell(n, x)) for n, x in zip(table, row, strict=True))
-        + "</tr>"
-        for row in zip(*columns, strict=True)
+    columns = [
+        [
+            cell("td", name, _cell(name, x), why)
+            for x, why in zip(table[name].tolist(), reasons, strict=True)
+        ]
+        for name in table
+    ]
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    notes = "".join(
+        f'<p class="perilab-reason"><sup>{mark}</sup> {html.escape(why[0].upper() + why[1:])}.</p>'
+        for why, mark in marks.items()
     )
-    return (
-        f'<table class="perilab-table"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    )
+    rows = f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>"
+    return f'<table class="perilab-table">{rows}</table>{notes}'

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.fft
+import scipy.special
 
 from perilab.inputs.checks import Array
 from perilab.inputs.memory import require_memory
@@ -33,12 +34,12 @@ class MatrixFunctions:
         z = span * math.sqrt(stiffness.bound)
         count = math.ceil(z / 2 + 6 * z ** (1 / 3) + 4)
         require_memory(400 * count, f"A step with dt omega = {z:.3g}", "Use a smaller dt")
+        last = np.arange(math.ceil(z / 2), count)
+        count = int(last[scipy.special.jv(2 * last, z) > 1e-17].max(initial=last[0])) + 2
         angle = np.pi * (np.arange(count) + 0.5) / count
         table = scipy.fft.dct(F(stiffness.bound * np.sin(angle / 2) ** 2)) / count
         table[..., 0] /= 2
-        size = np.abs(table)
-        needed = (size > 2e-16 * size.max(axis=2, keepdims=True)).any(axis=(0, 1))
-        self.table = table[..., : 1 + np.flatnonzero(needed).max(initial=0)]
+        self.table = table if z else table[..., :1]  # with no stiffness F is a constant
 
     def __call__(self, *vectors: Array | None) -> Iterator[Array]:
         """Yield each y[i]. They are formed a few at a time, so that they stay in the cache."""

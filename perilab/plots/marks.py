@@ -25,11 +25,11 @@ def envelope(x: Array, y: Array, buckets: int = LINE_BUCKETS) -> tuple[Array, Ar
     return x[index], y[index]
 
 
-def pooled(values: Array, cells: int = MAP_CELLS) -> Array:
-    """A map of at most `cells` a side, each holding the value of largest size that it covers."""
+def pooled(values: Array, cells: tuple[int, int] = (MAP_CELLS, MAP_CELLS)) -> Array:
+    """A map of at most that shape, each cell holding the value of largest size that it covers."""
     for axis in (1, 0):
-        if values.shape[axis] > cells:
-            starts = np.arange(cells) * values.shape[axis] // cells
+        if values.shape[axis] > cells[axis]:
+            starts = np.arange(cells[axis]) * values.shape[axis] // cells[axis]
             low, high = (pick.reduceat(values, starts, axis) for pick in (np.fmin, np.fmax))
             values = np.where(high >= -low, high, low)
     return values
@@ -43,8 +43,10 @@ def colour_map(
     ax: Axes, values: Array, extent: tuple[Limits, Limits], label: str, span: Limits, cmap: Any
 ) -> None:
     """values[y, x] over the rectangle `extent`; masked values are left blank."""
+    ax.apply_aspect()  # no cell may be smaller than a pixel, or it could be dropped
+    pixels = max(1, int(ax.bbox.height) - 1), max(1, int(ax.bbox.width) - 1)
     ax.imshow(
-        np.clip(pooled(values), *span),
+        np.clip(pooled(values, pixels), *span),
         extent=(*extent[0], *extent[1]),
         origin="lower",
         aspect=ax.get_aspect(),

@@ -53,6 +53,7 @@ def plate_map(
 ) -> None:
     (x0, x1), (y0, y1) = run.parameters["body"]["domain"]
     frame(ax, ("$x$", (x0, x1)), ("$y$", (y0, y1)), title, units=(unit, unit), equal=to_scale(run))
+    ax.grid(False)
     values, (label, colours) = field(run, name, index), FIELDS[name]
     if run.solid is not None and not run.solid.all():
         values = np.where(run.solid, values, np.nan)

@@ -17,6 +17,8 @@ from perilab.space.operator import Operator, Stiffness, dot, remember_last
 from perilab.space.rules import Fourier, Space
 from perilab.space.spectral import Multiplier, SpectralBonds
 
+AT_REST = np.zeros(2)
+
 
 class LinearBar(Operator):
     linear = True
@@ -39,6 +41,7 @@ class LinearBar(Operator):
             for kind in (Motion, Traction)
         )
         fields: list[Any] = [bar.field("force"), *self.motions.values(), *self.tractions.values()]
+        self._supported = bool(self.tractions) or any(bar.held)
         self.steady = all(field.steady for field in fields)
         self.driven = any(not motion.steady for motion in fields[1 : 1 + len(self.motions)])
 
@@ -150,8 +153,10 @@ class LinearBar(Operator):
 
     def observe(self, u: Array, t: float) -> dict[str, Any]:
         # The energy costs as much as a step, and a frame may cost less, so it waits until asked.
-        record: dict[str, Any] = {"elastic": partial(self.elastic, u, self.ends(t))}
-        if self.tractions or any(self.bar.held):
+        record: dict[str, Any] = {
+            "elastic": partial(self.elastic, u, self.ends(t) if self.motions else AT_REST)
+        }
+        if self._supported:
             record["reaction"] = self.reaction(u, t)
             for side, traction in self.tractions.items():
                 record["reaction"][side] = traction(t)

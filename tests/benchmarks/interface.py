@@ -92,6 +92,7 @@ def browser():
                     f"slider to picture: {name}", max(medians.values()), "<=", 100, " ms", detail
                 )
             tab = Tab(page, "Your own bar")
+            tab.changed_by(lambda: tab.root.locator(".control-frame .noUi-handle").press("Home"))
             tab.press("Play")
             yield Row("the workbench's film", tab.image.evaluate(FRAME_RATE), ">=", 24, " fps")
     except pytest.skip.Exception as reason:
