@@ -32,7 +32,7 @@ unfinished: list[Solution] = []
 class Simulation:
     """A checked and planned run, which can be advanced some frames at a time.
 
-    A `dry` one is only planned, so its frames need not fit in memory.
+    An `unguarded` one is not asked whether its frames fit in memory and its step is stable.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class Simulation:
         save_every: int | None,
         start: Solution | None,
         *,
-        dry: bool = False,
+        unguarded: bool = False,
     ) -> None:
         instance("time", time, Integrator, "Verlet(), ImplicitMidpoint(dt) or Trigonometric(dt)")
         instance("start", start, Solution | None, "a Solution to go on from")
@@ -62,7 +62,7 @@ class Simulation:
             steps = divisions("dt", dt, t_end - t0)
             self.clock = Clock(t0, t_end, steps, save_every or _stride(steps, frame))
             self.memory = work + (frame + 500) * self.clock.frames
-            if not dry:
+            if not unguarded:
                 require_memory(
                     self.memory,
                     f"{self.clock.frames:,} frames of {self.nodes:,} nodes",
@@ -77,7 +77,7 @@ class Simulation:
             plan(dt)
         self.recorder: Recorder | None = None
         self.step = 0  # the one being taken
-        self.concern = None if dry else time.concern(operator, self.u, t0, self.clock.dt)
+        self.concern = None if unguarded else time.concern(operator, self.u, t0, self.clock.dt)
         if self.concern:
             warn(self.concern)
         self._bar: Any = None

@@ -98,7 +98,7 @@ def estimate(
     body: Body, space: Space, time: Integrator, t_end: float, save_every: int | None = None
 ) -> Estimate:
     """What `solve` would take, without running it."""
-    run = Simulation(body, space, time, t_end, save_every, None, dry=True)
+    run = Simulation(body, space, time, t_end, save_every, None, unguarded=True)
     limit, clock = step_limit(run.operator, run.u, 0.0, sharp=True), run.clock
     return Estimate(
         run.nodes, clock.steps, clock.frames, run.operator.h, clock.dt, limit, run.memory

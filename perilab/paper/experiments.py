@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-import warnings
 from functools import lru_cache
 
 import numpy as np
 
 from perilab import exact
 from perilab.bodies import Bar
-from perilab.errors import PerilabWarning
 from perilab.inputs.checks import Array, one_of, positive, whole
 from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
 from perilab.materials import BondStretch, Gaussian
+from perilab.simulation import Simulation
 from perilab.solution import Solution
 from perilab.solver import solve
 from perilab.space import Fourier, Gauss, Midpoint, Space
@@ -58,9 +57,11 @@ def pulse_run(
 
 
 def stiff_run(name: str, h: float, dt: float, t_end: float = 30) -> Solution:
-    """A run of Table 2, whose steps pass Verlet's limit on purpose."""
-    with warnings.catch_warnings(action="ignore", category=PerilabWarning):
-        return pulse_run(name, h, dt, t_end, E=100)
+    """A run of Table 2. Its steps pass Verlet's limit on purpose, so that is not computed."""
+    choice = method(name, h, dt, shift=True)
+    simulation = Simulation(pulse_bar(name, h, E=100), *choice, t_end, 1, None, unguarded=True)
+    simulation.advance(math.inf)
+    return simulation.solution()
 
 
 def pulse_error(run: Solution) -> Array:
