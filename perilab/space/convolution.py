@@ -15,7 +15,7 @@ from perilab.inputs.checks import Array
 from perilab.space.lattice import Lattice
 from perilab.space.operator import Stiffness
 
-# Measured break-even points; docs/performance.md has the method.
+# Where one method gives way to another; docs/performance.md has the reasons.
 SHORT_STENCIL = 11  # taps, for any length
 SMALL_PRODUCT = 60_000  # nodes times taps
 NARROW_BAND = 24  # diagonals, for any length
