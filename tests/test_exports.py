@@ -9,7 +9,7 @@ import numpy as np
 import pandas
 import pytest
 
-from perilab import Bar, BondStretch, Box, Midpoint, Plate, Verlet, solve, write_table
+from perilab import Bar, BondStretch, Box, Gaussian, Midpoint, Plate, Verlet, solve, write_table
 from perilab.files.tables import latex_text
 
 
@@ -123,3 +123,12 @@ def test_a_shorter_series_replaces_a_longer_one(bar, tmp_path):
     assert len(list((tmp_path / "run_frames").iterdir())) == len(bar.t) + 1
     assert np.array_equal(meshes[-1].point_data["displacement"][:, 0], bar.u[-1])
     assert len(meshes[-1].cells_dict["line"]) == 11
+
+
+def test_to_xarray_labels_the_frames_by_time_and_place():
+    run = solve(Bar(Gaussian(1, 1), (0, 4), u0="x", v0=2), Midpoint(0.5), Verlet(0.25), 1)
+    data = run.to_xarray()
+    assert data.u.dims == data.v.dims == ("t", "x")
+    assert (data.u.sel(t=0, x=1.25), data.v.sel(t=0, x=1.25)) == (1.25, 2)
+    assert data.kinetic.sel(t=0) == pytest.approx(8)
+    assert np.array_equal(data.u, run.u)

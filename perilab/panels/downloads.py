@@ -57,8 +57,7 @@ def run_offers(current: Callable[[], Solution]) -> Offers:
 
     def data(path: Path) -> None:
         run = current()
-        rows = run.u.size // (1 if run.y is None else 2)
-        run.to_csv(path, "frames" if run.y is None and rows <= MOST_CSV_ROWS else "last")
+        run.to_csv(path, "frames" if run.y is None and run.u.size <= MOST_CSV_ROWS else "last")
 
     def netcdf(path: Path) -> None:
         require_small(2 * current().u.nbytes)

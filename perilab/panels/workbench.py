@@ -10,7 +10,7 @@ import ipywidgets as widgets
 
 from perilab.files.display import typeset
 from perilab.files.profiles import MAX_BYTES, parse_profile
-from perilab.inputs.checks import one_of
+from perilab.inputs.checks import TIE, one_of
 from perilab.inputs.memory import bytes_text
 from perilab.inputs.profile import Profile
 from perilab.integrators import Verlet
@@ -78,15 +78,16 @@ class Workbench(BarViewer):
 
     def problem(self) -> tuple[Any, ...]:
         """The arguments of `solve`, after their cost has been put on the page."""
+        unused = bar_form.unused(self.values)
         for name, widget in self.inputs.items():
-            widget.layout.display = "none" if name in bar_form.unused(self.values) else None
+            widget.layout.display = "none" if name in unused else None
         self.cost.value = ""
         problem = bar_form.problem(self.values, self.profiles)
         size, save_every = estimate(*problem), None
         if size.frames > MOST_FRAMES + 1:
             size = estimate(*problem, save_every := -(-size.steps // MOST_FRAMES))
         self.cost.value = html.escape(typeset(f"{size}."))
-        if isinstance(problem[2], Verlet) and size.dt > size.stable_dt * (1 + 1e-9):
+        if isinstance(problem[2], Verlet) and size.dt > size.stable_dt * (1 + TIE):
             self.cost.value += " <b>This step is unstable.</b>"
         return *problem, save_every
 

@@ -17,7 +17,6 @@ from perilab.bodies import Bar
 from perilab.inputs.checks import Array
 from perilab.integrators import ImplicitMidpoint, Trigonometric, Verlet
 from perilab.materials import (
-    Cubic,
     Gaussian,
     Linearised,
     Material,
@@ -68,11 +67,6 @@ def loaded_orders(name: str, refine: str = "both", frequency: float = 1) -> Conv
     h, dt = 0.4, 0.4 if refine == "both" else 0.2
     truth = solution if refine == "both" else None  # the other error cancels between levels
     return convergence(bar, *method(name, h, dt), 2, truth, refine=refine)
-
-
-def cubic_bar(amplitude: float = 0.5) -> Bar:
-    """A truly nonlinear bar: f = exp(-xi^2) ((xi + eta)^2 - xi^2) (xi + eta), periodic."""
-    return Bar(Cubic("exp(-xi^2)"), (-10, 10), u0=f"{amplitude} * {PULSE}", ends="periodic")
 
 
 def approximation_errors(amplitudes: Array) -> dict[str, Array]:

@@ -7,7 +7,8 @@ import subprocess
 import tempfile
 
 import perilab as pl
-from tests.benchmarks.measure import ONLY_ENDS, Row, Skipped, best, timed, working_bytes
+from perilab.analysis.accuracy import ONLY_ENDS
+from tests.benchmarks.measure import Row, Skipped, best, timed, working_bytes
 
 # One layer of a unit cubic lattice. The skin is thin, so that few neighbours are no bonds.
 LAMMPS_INPUT = """

@@ -5,7 +5,8 @@ import scipy.fft
 
 import perilab as pl
 from perilab import exact
-from tests.benchmarks.measure import ONLY_ENDS, Row, best, timed, working_bytes
+from perilab.analysis.accuracy import ONLY_ENDS
+from tests.benchmarks.measure import Row, best, timed, working_bytes
 
 H = 0.025
 

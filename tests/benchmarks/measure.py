@@ -4,8 +4,6 @@ import tracemalloc
 from time import perf_counter
 from typing import NamedTuple
 
-ONLY_ENDS = 10**9  # a save_every that keeps the first and the last frame
-
 
 class Row(NamedTuple):
     work: str
