@@ -32,6 +32,12 @@ upload.observe(lambda _: setattr(size, "value", f"{upload.value[0].size} bytes")
 about = w.HTML(f"<i id=pid>{os.getpid()}</i> <i id=python>{sys.executable}</i>")
 w.VBox([w.HTMLMath(r"$\int \tau^2$"), upload, size, about])
 """
+SLOW_TO_LISTEN = """
+import time
+from tornado.tcpserver import TCPServer
+listen = TCPServer.listen
+TCPServer.listen = lambda *args, **options: time.sleep(2) or listen(*args, **options)
+"""
 
 
 def write(path, *cells):
@@ -59,13 +65,13 @@ def course(tmp_path, monkeypatch):
     return folder
 
 
-def serve(folder, *arguments, **options):
-    """The real dashboard command, on the dashboard.ipynb in `folder`."""
+def serve(folder, *arguments, subcommand="dashboard", first="", **options):
+    """A real serving command, on the notebooks in `folder`, after the code in `first`."""
     code = (
-        "import pathlib, sys; from perilab.cli import lessons, main;"
+        f"{first}\nimport pathlib, sys; from perilab.cli import lessons, main;"
         f"lessons.NOTEBOOKS = pathlib.Path({str(folder)!r}); sys.exit(main())"
     )
-    return server("dashboard", *arguments, command=[sys.executable, "-c", code], **options)
+    return server(subcommand, *arguments, command=[sys.executable, "-c", code], **options)
 
 
 def alive(process):
@@ -227,6 +233,14 @@ def test_kernels_get_one_blas_thread_unless_the_user_chose(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "4")
     with own_kernels():
         assert os.environ["OMP_NUM_THREADS"] == "4" and "OPENBLAS_NUM_THREADS" not in os.environ
+
+
+@pytest.mark.parametrize("subcommand", ["dashboard", "lab"])
+def test_an_address_answers_as_soon_as_it_is_printed(tmp_path, subcommand):
+    for name in "00_tour", "dashboard":
+        write(tmp_path / f"{name}.ipynb", "1")
+    with serve(tmp_path, subcommand=subcommand, first=SLOW_TO_LISTEN) as process:
+        assert "<title>" in fetch(process.url)
 
 
 def test_dashboard_serves_one_page_on_loopback_and_leaves_no_kernel(tmp_path):

@@ -32,7 +32,7 @@ def run(folder: Path, port: int, browser: bool) -> int:
     copy_lessons(folder)
     print("Starting JupyterLab (Ctrl-C stops it) ...", flush=True)
     with own_kernels():
-        LabApp.launch_instance(
+        server = LabApp.initialize_server(
             [
                 f"--ServerApp.root_dir={folder.resolve()}",
                 f"--ServerApp.ip={LOOPBACK}",
@@ -47,4 +47,8 @@ def run(folder: Path, port: int, browser: bool) -> int:
                 "--LabApp.extension_manager=readonly",
             ]
         )
+        # Jupyter only queues the opening of its port, and would print the address and start the
+        # browser first. One turn of the loop opens it.
+        server.io_loop.run_sync(lambda: None)
+        server.start()
     return 0
