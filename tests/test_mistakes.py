@@ -79,17 +79,28 @@ def test_a_plate_with_an_unstable_step_overflows():
     assert np.isfinite(recover().u).all()
 
 
+@pytest.mark.parametrize(("dt", "step"), [(0.25, 4), (0.3, 4), (0.75, 2), (3, 1)])
 @pytest.mark.parametrize(
     "body",
     [
         Bar(BondStretch(1e-20, 0.3), (0, 1), v0="-x"),
         Plate(BondStretch(1e-20, 0.3), SQUARE, v0=("-x", 0)),
+        Plate(BondStretch(1e-20, 0.3, critical_stretch=0.5), SQUARE, v0=(0, "-y")),
     ],
 )
-def test_a_collapsed_bond_names_its_step(body):
-    with pytest.raises(SimulationError, match=r"step 4 \(t = 1\).*collapsed to zero length"):
-        solve(body, Midpoint(0.1), Verlet(0.25), 2)
-    assert recover().t[-1] == 0.75
+def test_a_bond_that_reaches_or_passes_zero_length_names_its_step(body, dt, step):
+    """These bodies are too soft to resist, and are flat at t = 1."""
+    with pytest.raises(SimulationError, match=rf"step {step} \(t = .*collapsed to zero length"):
+        solve(body, Midpoint(0.1), Verlet(dt), 6)
+    assert recover().t[-1] == pytest.approx((step - 1) * dt)
+
+
+def test_a_squeezed_plate_may_turn_right_round():
+    spin = ("-0.1*(y - 0.5)", "0.1*(x - 0.5)")
+    body = Plate(GLASS, SQUARE, u0=("-0.2*(x - 0.5)", "-0.2*(y - 0.5)"), v0=spin)
+    run = solve(body, Midpoint(0.1), Verlet(), 40)
+    edge = run.x[-1] - run.x[0] + run.u[-1, -1, 0, 0] - run.u[-1, 0, 0, 0]
+    assert run.complete and edge < -0.5
 
 
 REFUSED = [

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from perilab.inputs.checks import TIE, Array
+from perilab.inputs.checks import Array
 from perilab.space.jit import kernel
 from perilab.space.plate_lattice import ABSENT, BREAKABLE
 
@@ -59,7 +59,7 @@ def forces(
     break the bonds that are stretched past `critical`.
 
     Returns the energy that the broken bonds held at the critical stretch, per unit node area,
-    the largest stretch of a bond that could break, and whether a bond has collapsed.
+    the largest stretch of a bond that could break, and the least (length / rest length)^2.
     """
     offsets, xi, inverses, strength, correction = table
     (nx, ny), rows = bonds.shape[1:], correction[0]
@@ -108,7 +108,25 @@ def forces(
             _add(total[axis, i * ny :], loads[axis, i * ny : (i + rows) * ny])
             _clear(own[axis])
     peak, least = np.int64(highest).view(np.float64), np.uint64(lowest).view(np.float64)
-    return released, peak / (1 + math.sqrt(1 + peak)), least <= (1e3 * TIE) ** 2 - 1
+    return released, peak / (1 + math.sqrt(1 + peak)), 1 + least
+
+
+@kernel
+def turned_over(before: Array, u: Array, table: Any, bonds: Array) -> bool:
+    """Whether an intact bond points against the way it did `before`."""
+    offsets, xi = table[0], table[1]
+    nx, ny = bonds.shape[1:]
+    for q in range(len(offsets)):
+        di, dj = offsets[q, 0], offsets[q, 1]
+        for i in range(nx - di):
+            for j in range(max(0, -dj), ny - max(0, dj)):
+                along = 0.0
+                for k in range(2):
+                    old = xi[q, k] + (before[k, i + di, j + dj] - before[k, i, j])
+                    along += old * (xi[q, k] + (u[k, i + di, j + dj] - u[k, i, j]))
+                if along < 0 and bonds[q, i, j] != ABSENT:
+                    return True
+    return False
 
 
 @kernel

@@ -10,13 +10,14 @@ import numpy as np
 
 from perilab.bodies import Clamp, Motion, Plate, Traction
 from perilab.errors import StepFailure
-from perilab.inputs.checks import Array
+from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
 from perilab.space.operator import Action, Operator, Stiffness, dot, remember_last
 from perilab.space.plate_lattice import PlateLattice
 from perilab.space.rules import Space
 
 NOTHING = np.empty((2, 0, 0))
+SQUEEZED = 0.9  # a bond shorter than this share of its rest length may collapse in the next step
 
 
 class PlateOperator(Operator):
@@ -37,6 +38,8 @@ class PlateOperator(Operator):
         # Given 1 / length^2 as a quotient, the compiler would divide again for every bond.
         self._table = grid.offsets, grid.xi, grid.length**-2, grid.strength, grid.correction
         self._force, self._result = plate.field("force"), np.empty(self.shape)
+        self._start: float | None = None
+        self._before: Array | None = None
         self._gaps = not grid.solid.all()
         self._read_conditions()
         fields = [*self._force, *(field for _, field, _ in self._tractions)]
@@ -110,14 +113,27 @@ class PlateOperator(Operator):
     def acceleration(self, u: Array, t: float, trial: bool = False) -> Array:
         applied, critical = self.applied(t), self.plate.critical_stretch or math.inf
         base = NOTHING if applied is None else applied
-        released, peak, collapsed = self._kernels.forces(
+        turned = self._turned_over(u, t)
+        released, peak, shortest = self._kernels.forces(
             u, self._table, self.bonds, critical, 1 / self.plate.rho, base, self._result
         )
-        if collapsed:
+        if turned or shortest <= (1e3 * TIE) ** 2:
             raise StepFailure("a bond collapsed to zero length. Lower the load or the speed")
+        self._before = u.copy() if t == self._start or shortest < SQUEEZED**2 else None
         self.fracture += self.area * released
         self.peak_stretch = max(self.peak_stretch or 0.0, peak)
         return self._result
+
+    def _turned_over(self, u: Array, t: float) -> bool:
+        """Whether a bond has stepped past zero length; a plate may rotate, but not in one step.
+
+        That takes a pass of its own, so only the first step and those after a squeeze are asked.
+        """
+        if self._start is None:
+            self._start = t
+        if self._before is None or t == self._start:
+            return False
+        return self._kernels.turned_over(self._before, u, self._table, self.bonds)
 
     def constrain(self, u: Array, v: Array, t: float, dt: float) -> None:
         for index, field, is_motion in self._supports:
