@@ -17,8 +17,13 @@ def pushed(force, h):
     return solve(Bar(Gaussian(1, 1), (0, 2), force=force), Midpoint(h), Verlet(0.5), 2)
 
 
+def set_scale(value):
+    global scale
+    scale = value
+
+
 def dying(n):
-    return os._exit(1) if n == 1 else n
+    return os._exit(1) if n == 1 else scale * n
 
 
 def check(table):
@@ -43,10 +48,12 @@ def test_on_a_process_pool(method):
         assert "pickle" in sweep(lambda n: n, {"n": [1]}, pool).failure[0].lower()
 
 
-def test_a_worker_that_dies_loses_no_finished_case():
-    with ProcessPoolExecutor(1) as pool:
-        table = sweep(dying, {"n": [0, 1, 2]}, pool)
-    assert table.result[0] == 0 and table.failure[1].startswith("BrokenProcessPool")
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_case_that_kills_its_worker_loses_no_other(workers):
+    with ProcessPoolExecutor(workers, None, set_scale, (10,)) as pool:
+        table = sweep(dying, {"n": [2, 1, 3, 4, 1, 1, 5]}, pool)
+    assert list(table.result[table.failure == ""]) == [20, 30, 40, 50]
+    assert table.failure[table.n == 1].str.startswith("BrokenProcessPool").all()
 
 
 def test_on_a_dask_cluster(tmp_path):

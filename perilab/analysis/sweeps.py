@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +39,7 @@ def sweep(
             raise ValueError("grid['failure'] has the name of the column of errors; rename it.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     jobs = [partial(_row, case, parameters) for parameters in cases]
-    outcomes = [job() for job in jobs] if executor is None else _gather(executor, jobs)
+    outcomes = [job() for job in jobs] if executor is None else _farm_out(executor, jobs)
     rows = []
     for parameters, results in zip(cases, outcomes, strict=True):
         # A result that shares its name with a parameter, as the h used may, stands beside it.
@@ -49,7 +49,28 @@ def sweep(
     return table[[*table.columns.drop("failure"), "failure"]]
 
 
-def _gather(executor: Executor, jobs: list[Any]) -> list[dict[str, Any]]:
+def _farm_out(executor: Executor, jobs: list[Any]) -> list[dict[str, Any]]:
+    from concurrent.futures import ProcessPoolExecutor
+
+    outcomes = _gather(executor, jobs)
+    if isinstance(executor, ProcessPoolExecutor):
+        # One dead worker fails all that its pool has not finished, so those go to new pools.
+        old: Any = executor
+        setup, workers = (old._mp_context, old._initializer, old._initargs), old._max_workers
+        lost = list(range(len(jobs)))
+        while lost := [i for i in lost if isinstance(outcomes[i], BrokenExecutor)]:
+            # The cause is among those that were running. Alone, each can only fail itself.
+            suspects, lost = lost[:workers], lost[workers:]
+            for batch in [*([i] for i in suspects), lost]:
+                with ProcessPoolExecutor(min(len(batch), workers) or 1, *setup) as pool:
+                    again = _gather(pool, [jobs[i] for i in batch])
+                for i, outcome in zip(batch, again, strict=True):
+                    outcomes[i] = outcome
+    return [_failure(each) if isinstance(each, BaseException) else each for each in outcomes]
+
+
+def _gather(executor: Executor, jobs: list[Any]) -> list[Any]:
+    """Each job's row, or the error that kept it from running or from coming back."""
     futures: list[Future] = []
     try:
         for job in jobs:
@@ -65,11 +86,11 @@ def _gather(executor: Executor, jobs: list[Any]) -> list[dict[str, Any]]:
         raise
 
 
-def _outcome(future: Future) -> dict[str, Any]:
+def _outcome(future: Future) -> Any:
     try:
         return future.result()
-    except (Exception, CancelledError) as error:  # the worker died, or could not be reached
-        return _failure(error)
+    except (Exception, CancelledError) as error:
+        return error
 
 
 def _failure(error: BaseException) -> dict[str, Any]:
