@@ -87,6 +87,20 @@ def test_latex_typesets_numbers_and_escapes_text(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        (-0.0, "$0$"),
+        ("10⁻¹²", "10$^{-12}$"),
+        ("u₀ in m²", "u$_{0}$ in m$^{2}$"),
+        ("σ ≤ λ Δ", r"$\sigma$ $\le$ $\lambda$ $\Delta$"),
+        ("2 \N{OHM SIGN}", r"2 $\Omega$"),
+    ],
+)
+def test_latex_spells_out_the_symbols_that_pdflatex_refuses(text, latex):
+    assert latex_text(pandas.DataFrame({"a": [text]})).splitlines()[4] == latex + r" \\"
+
+
 def test_what_cannot_be_written_is_refused(bar, tmp_path):
     with pytest.raises(ValueError, match="ending.*xlsx"):
         write_table(pandas.DataFrame(), tmp_path / "t.xlsx")

@@ -35,6 +35,8 @@ def other_values(widget):
 @pytest.mark.parametrize("kind", LESSONS)
 def test_every_control_changes_the_picture(kind):
     panel = kind()
+    if panel.table() is not None:  # pdflatex refuses most characters beyond Latin-1
+        assert max(panel.download("Table LaTeX").decode()) <= "ÿ"
     for name, widget in panel.inputs.items():
         start = widget.value
         for value in other_values(widget):

@@ -2,30 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from perilab.files import latex
 from perilab.files.atomic import PathLike, as_path, replacing
-from perilab.inputs.checks import instance, is_number, one_of
+from perilab.inputs.checks import instance, one_of
 from perilab.solution import Solution
 
 if TYPE_CHECKING:
     import pandas
-
-_LATEX = str.maketrans(
-    {
-        **{mark: "\\" + mark for mark in "&%$#_{}"},
-        **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
-        **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "},
-        "\r": " ",
-        **{"[": "{[}", "*": "{*}", "−": "$-$", "×": r"$\times$", "²": "$^2$", "⁴": "$^4$"},
-        **{"τ": r"$\tau$", "ω": r"$\omega$", "δ": r"$\delta$", "ρ": r"$\rho$", "π": r"$\pi$"},
-        **{"ξ": r"$\xi$", "η": r"$\eta$", "Ω": r"$\Omega$", "µ": r"$\mu$", "°": r"$^\circ$"},
-    }
-)
 
 
 def _as_text(value: Any) -> Any:
@@ -49,22 +37,11 @@ def csv_text(table: pandas.DataFrame) -> str:
     return safe.to_csv(index=False, lineterminator="\r\n")
 
 
-def _latex_cell(value: Any) -> str:
-    if not is_number(value):
-        return "" if value is None else str(value).translate(_LATEX)
-    if not math.isfinite(value):
-        return "" if math.isnan(value) else "$" + "-" * int(value < 0) + r"\infty$"
-    if isinstance(value, int | np.integer) or value == 0 or 1e-2 <= abs(value) < 1e5:
-        return f"${value}$" if isinstance(value, int | np.integer) else f"${value:.5g}$"
-    digits, power = f"{value:.4e}".split("e")
-    return rf"${digits} \times 10^{{{int(power)}}}$"
-
-
 def latex_text(table: pandas.DataFrame) -> str:
     """A plain `tabular`, which needs no package."""
     table = _flat(table)
     rows = [list(map(str, table.columns)), *table.itertuples(index=False)]
-    head, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
+    head, *body = (" & ".join(map(latex.cell, row)) + r" \\" for row in rows)
     columns = "".join("r" if kind.kind in "iuf" else "l" for kind in table.dtypes)
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
     return "\n".join([*lines, r"\end{tabular}", ""])
