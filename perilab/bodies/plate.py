@@ -106,14 +106,14 @@ class Plate(Solid):
 
 def _component(name: str, function: Callable[..., Any], axis: int) -> Callable[..., Any]:
     @wraps(function)
-    def component(*arguments: Any) -> Any:
-        return checks.pair(name, function(*arguments), "of components (x, y)")[axis]
+    def component(*arguments: Any, **named: Any) -> Any:
+        return checks.pair(name, function(*arguments, **named), "of components (x, y)")[axis]
 
     return component
 
 
 def _vector(name: str, value: Any) -> Any:
-    if inspect.isfunction(value):
+    if inspect.isfunction(value) or inspect.ismethod(value) or isinstance(value, partial):
         return value
     if checks.is_number(value) and value == 0:
         return 0

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from perilab.inputs.arguments import Call, plan_call
 from perilab.inputs.checks import Array, finite, is_number, show
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
@@ -23,7 +23,7 @@ class Field:
         if isinstance(value, Formula):
             value = value.text
         self._value: Any = value
-        self._order = list(range(len(variables)))  # the variables that the value takes
+        self._call = Call(tuple(range(len(variables))), {})
         if isinstance(value, str) and value.lower().endswith((".csv", ".tsv", ".txt", ".dat")):
             raise ValueError(f"{name} = {show(value)} names a file; pass read_profile(...) of it.")
         if isinstance(value, str):
@@ -32,11 +32,11 @@ class Field:
         elif is_number(value):
             self._value, self.used = finite(name, value), set()
         elif callable(value):
-            if isinstance(value, Profile):
-                self._order = [0]
-            else:
-                self._order = self._by_name(value) or self._order[: self._arity(value)]
-            self.used = {variables[i] for i in self._order}
+            call = Call((0,), {}) if isinstance(value, Profile) else plan_call(value, variables)
+            if call is None:
+                raise ValueError(f"{name} must be a function of ({', '.join(variables)}).")
+            self._call = call
+            self.used = {variables[i] for i in (*call.places, *call.keywords.values())}
         else:
             raise ValueError(
                 f"{name} must be a number, a formula or a function of {', '.join(variables)}, "
@@ -45,45 +45,12 @@ class Field:
         self.steady = "t" not in self.used
         self.zero = not self.used and not self(*[0.0] * len(variables))
 
-    def _by_name(self, function: Callable[..., Any]) -> list[int] | None:
-        """Arguments that are all named as variables mean those, as in `lambda t: ...`."""
-        try:
-            parameters = inspect.signature(function).parameters.values()
-        except (TypeError, ValueError):
-            return None
-        names = ["t" if each.name == "time" else each.name for each in parameters]
-        everything = set(self.variables)
-        if not names or set(names) not in (everything, everything - {"t"}, everything & {"t"}):
-            return None
-        plain = all(each.kind <= each.POSITIONAL_OR_KEYWORD for each in parameters)
-        return [self.variables.index(name) for name in names] if plain else None
-
-    def _arity(self, function: Callable[..., Any]) -> int:
-        """How many variables `function` takes: all of them, or all but a final t."""
-        count = len(self.variables)
-        counts = [count, count - 1] if count > 1 and self.variables[-1] == "t" else [count]
-        try:
-            signature = None if isinstance(function, np.ufunc) else inspect.signature(function)
-        except (TypeError, ValueError):
-            return count
-        if signature and len(counts) == 2:
-            # An optional last argument is not the time unless it says so: `lambda x, k=k: ...`.
-            for last in list(signature.parameters.values())[count - 1 : count]:
-                if last.default is not last.empty and last.name not in ("t", "time"):
-                    counts.reverse()
-        for count in counts:
-            try:
-                if signature.bind(*range(count)) if signature else function.nin == count:  # type: ignore[attr-defined]
-                    return count
-            except TypeError:
-                continue
-        raise ValueError(f"{self.name} must be a function of ({', '.join(self.variables)}).")
-
     def raw(self, *arguments: Any) -> Any:
         """The value as the user's function returns it, unchecked."""
         if not callable(self._value):
             return self._value
-        return self._value(*(arguments[i] for i in self._order))
+        named = {name: arguments[i] for name, i in self._call.keywords.items()}
+        return self._value(*(arguments[i] for i in self._call.places), **named)
 
     def _at_point(self, *arguments: float) -> Any:
         """A law of xi is probed on every scale, where `math` raises and numpy would give NaN."""
