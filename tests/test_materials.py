@@ -236,3 +236,26 @@ def run(space=None, **arguments):
 def test_a_bad_argument_is_named(name, call):
     with pytest.raises(ValueError, match=f"^{name} "):
         call()
+
+
+@pytest.mark.parametrize(
+    ("law", "energy"),
+    [
+        (
+            "eta / abs(xi) * exp(-(eta / xi / 0.01)^2)",
+            lambda s: -(0.01**2) / 2 * np.expm1(-((s / 0.01) ** 2)),
+        ),
+        (
+            "max(-0.01, min(eta / abs(xi), 0.01))",
+            lambda s: np.where(abs(s) < 0.01, s**2 / 2, 0.01 * (abs(s) - 0.005)),
+        ),
+        ("eta / abs(xi) * (abs(eta / xi) < 0.01)", lambda s: np.minimum(s**2, 0.01**2) / 2),
+    ],
+    ids=["softening", "yielding", "snapping"],
+)
+@pytest.mark.parametrize("unit", [1, 1e-9])
+def test_a_bond_keeps_its_energy_however_far_it_opens(law, energy, unit):
+    xi = unit * np.array([[0.1], [0.25]])
+    stretch = np.r_[0, -0.3, np.geomspace(1e-12, 100, 60)]
+    found = PairForce(law, 0.3 * unit).potential(xi, xi * stretch)
+    np.testing.assert_allclose(found, xi * energy(stretch), rtol=1e-4)

@@ -13,6 +13,7 @@ from perilab.errors import UnstableMaterialError
 from perilab.inputs.checks import Array, is_number, positive
 from perilab.inputs.spec import Spec
 from perilab.materials.kernel import Kernel
+from perilab.materials.potential import integral
 from perilab.materials.series import taylor_coefficients
 
 
@@ -73,9 +74,8 @@ class Material(Spec):
         return self.coefficients(xi, np.zeros_like(xi), 1)[1]
 
     def potential(self, xi: Array, eta: Array) -> Array:
-        """The energy of a bond: the integral of f from 0 to eta, exact up to degree 23."""
-        nodes, weights = unit_gauss(12)
-        return eta * sum(w * self.force(xi, s * eta) for s, w in zip(nodes, weights, strict=True))
+        """The energy of a bond: the integral of f from 0 to eta."""
+        return integral(self.force, xi, eta)
 
     def sample_at(self, xi: Array) -> Array:
         """Where to evaluate a bond whose far cell straddles the horizon: just inside it."""
