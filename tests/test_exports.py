@@ -69,6 +69,14 @@ def test_a_pivoted_table_keeps_its_row_labels(tmp_path):
     assert r"$2$ & $0.25$ \\" in latex_text(pivoted)
 
 
+def test_row_labels_without_a_name_are_kept_but_row_numbers_are_not(tmp_path):
+    table = pandas.DataFrame({"e": [1.0, 2.0, 6.0]})
+    write_table(table.describe(), tmp_path / "t.csv")
+    assert pandas.read_csv(tmp_path / "t.csv", index_col=0).e["mean"] == 3
+    write_table(table[table.e > 1], tmp_path / "t.csv")
+    assert read(tmp_path / "t.csv").to_dict("list") == {"e": [2, 6]}
+
+
 def test_latex_typesets_numbers_and_escapes_text(tmp_path):
     table = pandas.DataFrame(
         {"a_b": [r"\input{x}", "[5% & $]", None], "τ": [1.2911e-3, -np.inf, np.nan], "N": [1, 2, 3]}

@@ -24,12 +24,17 @@ def _as_text(value: Any) -> Any:
 
 
 def _flat(table: pandas.DataFrame) -> pandas.DataFrame:
-    """The table with a named index, as `pivot` and `groupby` leave, among its columns."""
+    """The table with its row labels among its columns; bare row numbers are left out."""
     import pandas
 
     instance("table", table, pandas.DataFrame, "a pandas DataFrame")
-    named = [name for name in table.index.names if name is not None and name not in table]
-    return table.reset_index(named) if named else table
+    levels = [
+        level
+        for level, name in enumerate(table.index.names)
+        if name not in table
+        and (name is not None or table.index.get_level_values(level).dtype.kind not in "iu")
+    ]
+    return table.reset_index(levels) if levels else table
 
 
 def csv_text(table: pandas.DataFrame) -> str:
