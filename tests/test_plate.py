@@ -339,6 +339,17 @@ def test_a_traction_has_its_resultant_on_any_grid(on, length, h):
     assert momentum == pytest.approx([8e-3 * length, -8e-3 * length], rel=1e-12)
 
 
+@pytest.mark.parametrize("h", [1, 0.5])
+@pytest.mark.parametrize(
+    ("holes", "length"),
+    [([Box((6, 12), (0, 2)), Box((6, 12), (6, 9))], 4), ([Disc((10.5, 4.5), 0.8)], 9)],
+)
+def test_a_traction_acts_on_what_holes_leave_of_an_edge(holes, length, h):
+    body = plate(holes=holes, conditions=[Traction((1e-3, 0), "right")])
+    run = solve(body, Midpoint(h), Verlet(), 1)
+    assert h**2 * run.v[-1, ..., 0].sum() == pytest.approx(1e-3 * length, rel=1e-12)
+
+
 def test_a_body_force_accelerates_the_solid_alone():
     body = plate(rho=4, force=(lambda x, y, t: t + 0 * x, 2), holes=[Disc((6, 4), 2)])
     run = solve(body, UNIT, Verlet(), 2)

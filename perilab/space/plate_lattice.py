@@ -167,10 +167,20 @@ class PlateLattice:
         return inside
 
     def loaded_length(self, region: Region | str) -> float:
-        """The length that a traction acts on: along an edge, or a shape's longer extent."""
-        sides = zip(self.shape_of(region).bounds, self.plate.domain, strict=True)
+        """The length that a traction acts on: along an edge, or a shape's longer extent.
+
+        Rows of nodes that holes take away whole do not count.
+        """
+        shape = self.shape_of(region)
+        sides = zip(shape.bounds, self.plate.domain, strict=True)
         extents = [min(high, end) - max(low, start) for (low, high), (start, end) in sides]
-        return extents[region.along] if isinstance(region, Edge) else max(extents)
+        along = region.along if isinstance(region, Edge) else int(np.argmax(extents))
+        if not self.plate.holes:
+            return extents[along]
+        left = inside = shape.contains(self.x[:, None], self.y, self.slack)
+        for hole in self.plate.holes:
+            left = left & ~hole.contains(self.x[:, None], self.y, self.slack)
+        return extents[along] * left.any(1 - along).sum() / inside.any(1 - along).sum()
 
 
 def _crosses(a: Point, b: Point, p: Point, q: Point, slack: float) -> Array:
