@@ -21,6 +21,12 @@ from perilab.panels.callbacks import ON_A_PAGE
 LESSONS = [topic.panel for topic in page.PAPER + page.METHODS]
 
 
+async def until(condition):
+    async with asyncio.timeout(120):
+        while not condition():
+            await asyncio.sleep(0)
+
+
 def other_values(widget):
     if isinstance(widget, widgets.Checkbox):
         return [not widget.value]
@@ -274,12 +280,9 @@ def test_a_run_stops_between_two_distant_frames():
         bench = panels.Workbench(overlay="none")
         bench.inputs["t_end"].value = "1e10"
         bench.run_button.click()
-        await asyncio.sleep(0.2)
-        assert bench.running
+        await until(lambda: bench.running)
         bench.stop_button.click()
-        async with asyncio.timeout(120):
-            while bench.running:
-                await asyncio.sleep(0.01)
+        await until(lambda: not bench.running)
         bench.check()
         assert len(bench.solution.t) == 1
 
@@ -319,11 +322,6 @@ def test_the_fracture_lab_follows_its_controls():
 
 
 def test_on_a_page_a_run_grows_on_screen_stops_and_plays(monkeypatch):
-    async def until(condition):
-        async with asyncio.timeout(120):
-            while not condition():
-                await asyncio.sleep(0)
-
     async def visit():
         lab = panels.FractureLab(resolution=0.4)
         lab.preview, first = 0, lab.solution
