@@ -132,13 +132,22 @@ class Solution:
         weight = np.broadcast_to(1.0 if self.solid is None else self.solid, values.shape[1:3])
         for name, at, axis in (("x", x, self.x), ("y", y, self.y)):
             if at is not None and axis is not None:
-                place = np.interp(self._within(name, at, axis, self.h), axis, np.arange(len(axis)))
-                i, j, share = int(place), min(int(place) + 1, len(axis) - 1), place % 1
+                i, j, share = self._between(self._within(name, at, axis, 1.001 * self.h), axis)
                 values = (1 - share) * values[:, i] + share * values[:, j]
                 weight = (1 - share) * weight[i] + share * weight[j]
         if weight < 1e-6:  # nodes that are not solid stay at zero, and must not count
             raise ValueError(f"(x, y) = ({x:g}, {y:g}) lies in a hole or on a notch; move it.")
         return values / weight
+
+    def _between(self, at: float, axis: Array) -> tuple[int, int, float]:
+        """The nodes on either side of a point, and its share of the way to the second."""
+        body, nodes = self.parameters["body"], np.arange(len(axis))
+        if body.get("ends") in ("periodic", ["periodic"] * 2):
+            period = body["domain"][1] - body["domain"][0]
+            axis, nodes = np.r_[axis, axis[0] + period], np.r_[nodes, 0]
+            at = axis[0] + (at - axis[0]) % period
+        place = np.interp(at, axis, np.arange(len(axis)))
+        return nodes[int(place)], nodes[min(int(place) + 1, len(axis) - 1)], place % 1
 
     @cached_property
     def strain(self) -> Array:
