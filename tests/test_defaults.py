@@ -1,6 +1,7 @@
 """What perilab decides when it is not told: the step, a function's arguments, a reference."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -19,8 +20,35 @@ def test_the_automatic_step_follows_a_fast_load(frequency):
     )
 
 
-def test_a_load_that_jumps_does_not_shrink_the_automatic_step():
-    assert pl.solve(replace(PULSE, force="t > 1"), M, V, 3).dt == pytest.approx(0.1)
+@pytest.mark.parametrize("load", ["t > 1", "sign(t - 1)", "abs(t - 1.03)", "sqrt(t)"])
+def test_a_jump_or_a_kink_does_not_shrink_the_automatic_step(load):
+    assert pl.solve(replace(PULSE, force=load), M, V, 3).dt == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("load", "t_end", "impulse"),
+    [
+        ("sin(10*pi*t) * (t < 0.9)", 5, 0.2 / np.pi),
+        ("sin(10*pi*t) * (t < 0.9)", 5000, 0.2 / np.pi),
+        ("sin(10*pi*t) * (abs(t - 20.45) < 0.45)", 50, 0.2 / np.pi),
+        ("t < 0.02", 5, 0.02),
+        ("exp(-((t - 3.01) / 0.02)^2)", 5, 0.02 * np.sqrt(np.pi)),
+    ],
+)
+def test_the_automatic_step_delivers_the_impulse_of_a_brief_load(load, t_end, impulse):
+    material = pl.Constant(1, 0.3)
+    for given in {"force": load}, {"ends": (pl.Traction(load), "free")}:
+        bar = pl.Bar(material, (0, 1), **given)
+        dt = pl.estimate(bar, M, V, t_end).dt
+        assert pl.solve(bar, M, pl.Verlet(dt), min(t_end, 25)).v[-1].mean() == pytest.approx(
+            impulse, rel=0.05
+        )
+
+
+def test_the_automatic_step_follows_a_moving_support_of_a_plate():
+    shaken = pl.Velocity(("1e-3 * cos(100 * t)", 0), "left")
+    plate = pl.Plate(pl.BondStretch(1, 0.3), ((0, 1), (0, 1)), conditions=[shaken])
+    assert pl.solve(plate, M, V, 1).u[-1, 0, 0, 0] == pytest.approx(1e-5 * np.sin(100), rel=0.01)
 
 
 def test_the_automatic_step_suits_a_law_with_no_stiffness_at_rest():
@@ -43,11 +71,39 @@ def test_an_automatic_step_that_a_law_outgrew_is_reported():
         (lambda t, x: x * np.sin(t), "x * sin(t)"),
         (lambda s, tau: s * np.sin(tau), "x * sin(t)"),
         (lambda s: np.sin(s), "sin(x)"),
+        (lambda s, k=2: k * s, "2 * x"),
+        (lambda t, a=2: a * t, "2 * t"),
+        (lambda t, x, a=2: a * t + x, "2 * t + x"),
+        (lambda t, place: 2 * t + place, "2 * t + x"),
+        (lambda x, a=2, t=0: a * t + x, "2 * t + x"),
+        (lambda x, /, *, t: 2 * t + x, "2 * t + x"),
+        (lambda *both: 2 * both[1] + both[0], "2 * t + x"),
+        (partial(lambda a, t: a * t, a=2), "2 * t"),
+        (partial(lambda t, a: a * t, a=2), "2 * t"),
+        (np.sin, "sin(x)"),
     ],
 )
 def test_arguments_go_by_name_and_else_by_place(function, formula):
     one, other = (pl.solve(pl.Bar(G, (0, 2), force=f), M, V, 1) for f in (function, formula))
     np.testing.assert_allclose(one.u, other.u, rtol=1e-13)
+
+
+def test_laws_and_plates_take_their_arguments_by_name_too():
+    law = pl.PairForce(lambda eta, xi, c=3: c * eta, 1)
+    assert pl.dispersion(law, 2) ** 2 == pytest.approx(6 - 3 * np.sin(2))
+    force = partial(lambda a, t, y, x: (a * t, 0), a=2)
+    plate = pl.Plate(pl.BondStretch(1, 0.3), ((0, 1), (0, 1)), force=force)
+    assert pl.solve(plate, M, V, 1).v[-1, ..., 0] == pytest.approx(1)
+    with pytest.raises(ValueError, match=r"function of \(x, y, t\)"):
+        replace(plate, force=(lambda x, t: t, 0))
+
+
+@pytest.mark.parametrize("space", [pl.Fourier(0.1), M, pl.Gauss(0.1)])
+def test_a_probe_goes_round_a_periodic_bar(space):
+    ring = pl.Bar(G, (0, 2 * np.pi), u0="sin(x)", ends="periodic")
+    run = pl.solve(ring, space, V, 0.1)
+    for x in 0, 0.01, 6.25, 2 * np.pi:
+        assert run.probe(x)[0] == pytest.approx(np.sin(x), abs=1e-4)
 
 
 def test_a_plate_takes_one_function_for_both_components():

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
+from perilab.integrators.following import halvings
 from perilab.space.operator import Operator, add_scaled
 
 
@@ -20,30 +18,12 @@ def step_limit(operator: Operator, u: Array, t: float, sharp: bool) -> float:
     return 2 / math.sqrt(largest) if largest > 0 else math.inf
 
 
-def _following_load(operator: Operator, start: float, end: float, step: float) -> float:
-    """Halve `step` until the load is straight within it, to 1%, at most of eight probes."""
-    golden, step = (math.sqrt(5) - 1) / 2, min(step, end - start)  # it never divides a period
-    for _ in range(12):
-        bends, size = [], 0.0
-        for probe in range(1, 9):
-            t = start + (probe * golden % 1) * (end - start - step)
-            loads: list[Any] = [operator.load(t + share * step) for share in (0, golden, 1)]
-            if loads[0] is None:
-                return step
-            bends.append(np.abs(loads[1] - (1 - golden) * loads[0] - golden * loads[2]).max())
-            size = max(size, *(np.abs(load).max() for load in loads))
-        if sorted(bends)[-2] <= 0.01 * size:  # one probe may sit on a jump
-            break
-        step /= 2
-    return step
-
-
 @dataclass(frozen=True, repr=False)
 class Verlet(Integrator):
     """Half a kick, a drift, half a kick: explicit, symplectic, second order.
 
     It is stable for dt <= `stable_dt`. With `dt=None` the step is safely below that limit, no
-    longer than a long wave takes to cross a cell, and short enough to follow the load.
+    longer than a long wave takes to cross a cell, and short enough to follow loads and supports.
     """
 
     dt: float | None = None
@@ -61,7 +41,10 @@ class Verlet(Integrator):
         step = min(0.8 * limit, crossing)
         if step == math.inf:
             raise ValueError("dt cannot be chosen for a body with no stiffness; give Verlet(dt).")
-        return step if operator.steady else _following_load(operator, t, end, step)
+        if not (signals := operator.signals()):
+            return step
+        step = min(step, end - t)
+        return step / 2 ** max(halvings(signal, t, end, step) for signal in signals)
 
     def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
         if self.dt is None or dt <= step_limit(operator, u, t, sharp=False):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -96,6 +97,11 @@ class LinearBar(Operator):
     @staticmethod
     def _from_end(values: Array, side: int, count: int) -> Array:
         return (values[::-1] if side else values)[:count]
+
+    def signals(self) -> list[Callable[[float], Array]]:
+        force, ends = self.bar.field("force"), [*self.motions.values(), *self.tractions.values()]
+        changing = [end for end in ends if not end.steady]
+        return changing if force.steady else [*changing, partial(force, self.x)]
 
     @remember_last
     def ends(self, t: float) -> Array:

@@ -164,6 +164,10 @@ class Operator:
         """The acceleration by body forces and tractions; None for none. Not to be changed."""
         raise NotImplementedError
 
+    def signals(self) -> list[Callable[[float], Array]]:
+        """Each load and each motion of a support that changes, as a function of t."""
+        raise NotImplementedError
+
     def load(self, t: float) -> Array | None:
         """The part of the acceleration that does not depend on u. Not to be changed."""
         return self.applied(t)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -99,6 +100,13 @@ class PlateOperator(Operator):
         own = np.hypot(*(grid.attached(part.copy(), True) for part in (turn.real, turn.imag)))
         own += grid.attached(spring, True)
         return Action(apply, self.shape, float(own.max()))
+
+    def signals(self) -> list[Callable[[float], Array]]:
+        fields = [field for _, field, _ in (*self._tractions, *self._supports)]
+        changing: list[Callable[[float], Array]] = [field for field in fields if not field.steady]
+        if not all(field.steady for field in self._force):
+            changing.append(partial(self._sample, self._force))
+        return changing
 
     @remember_last
     def applied(self, t: float) -> Array | None:
