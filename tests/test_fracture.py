@@ -152,6 +152,20 @@ def test_a_crack_that_only_passes_near_the_tip_is_no_arm():
     assert crack.fork is None and crack.angle == pytest.approx(63.4, abs=1.5)
 
 
+def test_a_crack_keeps_its_own_tip_when_another_runs_into_it():
+    spall = (50 - 40j, 5 + 8j, -30)  # it comes from afar, and arrives behind the tip at t = 35
+    crack = track_crack(drawn([((-60, 0), (0, 0))], [(0, 22.5 + 39j, 0), spall]))
+    assert abs(complex(crack.x[-1], crack.y[-1]) - (20 + 34.6j)) < 1.5
+    assert crack.angle == pytest.approx(60, abs=1.5) and crack.fork is None
+    assert crack.speed == pytest.approx(1, abs=0.05) and crack.meets == pytest.approx(35, abs=2)
+
+
+def test_a_harder_blow_keeps_the_angle_though_the_spall_joins_the_cracks():
+    crack = track_crack(solve(examples.kalthoff_winkler(32), Midpoint(1e-3), Verlet(), 90e-6))
+    assert 58 < crack.angle < 72 and crack.speed.max() > 1700 and crack.meets < 90e-6
+    assert crack.y.max() < 0.076
+
+
 def test_either_end_of_a_centre_notch_is_followed():
     run = drawn([((-10, 0), (10, 0))], [(10, 50, 0), (-10, -22 + 12j, 0)])
     right, left = track_crack(run), track_crack(run, origin=(-10, 0))

@@ -18,7 +18,8 @@ class Crack:
 
     `angle` is in degrees from the notch's direction to the crack ten horizons out (or to its tip,
     if that is nearer), and None for a crack shorter than three. `fork` is the point midway between
-    two arms when they are three horizons apart, and None if there are none.
+    two arms when they are three horizons apart, and None if there are none. `meets` is the time
+    at which the crack first touches another, if it does.
     """
 
     t: Array
@@ -27,6 +28,7 @@ class Crack:
     speed: Array
     angle: float | None
     fork: tuple[float, float] | None
+    meets: float | None
 
     def __repr__(self) -> str:
         facts = [
@@ -47,7 +49,7 @@ def track_crack(
     followed, and the angle is taken from the x axis.
     A node is cracked when its damage is above `threshold`; a clean cut reads about 0.4.
     """
-    from scipy import ndimage
+    from perilab.analysis.lineage import grown_from
 
     if instance("run", run, Solution, "a Solution").y is None or run.damage is None:
         raise ValueError("run must be a plate's solution to have a crack path.")
@@ -62,11 +64,12 @@ def track_crack(
         w, slack = (z + tip - a) * abs(b - a) / (b - a), 1e-6 * run.h
         fresh &= (w.real < -slack) | (w.real > abs(b - a) + slack) | (np.abs(w.imag) >= horizon)
 
-    def cracked(damage: Array) -> Array:
-        labels = ndimage.label(damage > threshold, np.ones((3, 3)))[0]
-        return z[np.isin(labels, labels[start & (labels > 0)]) & fresh]
-
-    frames = [cracked(damage) for damage in run.damage]
+    passable = fresh | (np.abs(z) <= 2 * horizon)
+    masks = ((damage > threshold) & passable for damage in run.damage)
+    frames, meets = [], None
+    for t, (own, touching) in zip(run.t, grown_from(start, masks, z, horizon), strict=True):
+        frames.append(z[own & fresh])
+        meets = float(t) if touching and meets is None else meets
     if root is None:
         reach = np.abs(frames[-1])
         ends = frames[-1][reach > max(reach.max(initial=0) - 1e-6 * run.h, horizon)]
@@ -80,17 +83,20 @@ def track_crack(
     far = last[np.abs(last) >= np.abs(last).max(initial=0) - 1e-6 * run.h]
     side = 1 if far.imag.max(initial=-math.inf) > -1e-6 * run.h else -1
 
-    def front(nodes: Array, limit: float = math.inf) -> complex:
+    def front(nodes: Array, limit: float = math.inf, towards: complex | None = None) -> complex:
         """The middle of the outermost cracked nodes on the chosen side, up to `limit` away."""
         nodes = nodes[(side * nodes.imag > -horizon) & (np.abs(nodes) <= limit)]
         if not len(nodes):
             return 0j
         outer = nodes[np.abs(nodes) > np.abs(nodes).max() - 0.9 * run.h]
-        lead = outer[np.argmax(side * outer.imag)]
+        lead = outer[np.argmax(side * outer.imag if towards is None else -abs(outer - towards))]
         return complex(outer[np.abs(outer - lead) < 2 * horizon].mean())
 
     path = np.array([front(nodes) for nodes in frames])
-    leaving = front(last, 10 * horizon) * (direction if root is None else 1)
+    beyond = path[
+        np.argmax(np.minimum(np.abs(path), 10 * horizon))
+    ]  # of several branches, the tip's
+    leaving = front(last, 10 * horizon, beyond) * (direction if root is None else 1)
     angle = abs(math.degrees(np.angle(leaving))) if abs(path[-1]) > 3 * horizon else None
     fork = None
     if (middle := _fork(last, horizon, run.h)) is not None:
@@ -98,7 +104,7 @@ def track_crack(
     position = tip + direction * path
     crossing = horizon * math.sqrt(plate["rho"] / plate["material"]["E"])
     speed = _speed(run.t, path, horizon, horizon / crossing)
-    return Crack(run.t, position.real, position.imag, speed, angle, fork)
+    return Crack(run.t, position.real, position.imag, speed, angle, fork, meets)
 
 
 def _origin(plate: dict, origin: Any, h: float) -> tuple[complex | None, complex]:
