@@ -229,8 +229,8 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
                 break
         if error + change > 1e-6 * scale:
             warn(
-                f"The exact solution is good to only about {3 * (error + change) / scale:.0e} for "
-                "data this rough over this range of x and t."
+                f"The exact solution is good to only about {3 * (error + change) / scale:.0e} "
+                "here: the data are rough, or the waves travel very many of their own lengths."
             )
         u = np.zeros((len(t), len(x)))
         u[:, near] = integral(x[near], t, step, k_max)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from perilab._version import __version__
-from perilab.inputs.checks import Array, finite
+from perilab.inputs.checks import Array, counted, finite
 from perilab.inputs.spec import Spec, describe, rebuild
 
 if TYPE_CHECKING:
@@ -186,11 +186,11 @@ class Solution:
 
         write_series(self, path)
 
-    def to_gif(self, path: str | PathLike[str]) -> None:
-        """Write the run as an animation."""
+    def to_gif(self, path: str | PathLike[str], kind: str | None = None) -> None:
+        """Write an animation of one field, named as in `plot`."""
         from perilab.plots.animation import write_gif
 
-        write_gif(self, path)
+        write_gif(self, path, kind)
 
     def to_python(self) -> str:
         """A script that repeats this run, and leaves it in the variable `run`."""
@@ -202,9 +202,9 @@ class Solution:
         body, space, time = (self.parameters[name]["type"] for name in ("body", "space", "time"))
         nodes = " x ".join(f"{len(axis):,}" for axis in (self.x, self.y) if axis is not None)
         facts = {
-            "body": f"{body} of {self.parameters['body']['material']['type']}",
-            "space": f"{space}, h = {self.h:.4g}, {nodes} nodes",
-            "time": f"{time}, dt = {self.dt:.4g}, {self.steps:,} steps",
+            "body": f"{self.parameters['body']['material']['type']} {body.lower()}",
+            "space": f"{space}, h = {self.h:.4g}, {nodes} node" + "s" * (nodes != "1"),
+            "time": f"{time}, dt = {self.dt:.4g}, {counted(self.steps, 'step')}",
             "frames": f"{len(self.t):,}, from t = {self.t[0]:.4g} to {self.t[-1]:.4g}"
             + ("" if self.complete else " (cut short)"),
         }

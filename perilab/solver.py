@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 
 from perilab.bodies import Body
-from perilab.inputs.checks import Array
+from perilab.inputs.checks import Array, counted
 from perilab.inputs.memory import bytes_text
 from perilab.integrators import Integrator
 from perilab.integrators.verlet import step_limit
@@ -88,9 +88,11 @@ class Estimate:
     memory: int
 
     def __str__(self) -> str:
+        limit = f"{self.stable_dt:.4g}" if self.stable_dt < math.inf else "unlimited"
         return (
-            f"{self.nodes:,} nodes, {self.steps:,} steps of {self.dt:.4g} (Verlet's stable step "
-            f"is {self.stable_dt:.4g}), {self.frames:,} frames, {bytes_text(self.memory)} of memory"
+            f"{counted(self.nodes, 'node')}, {counted(self.steps, 'step')} of {self.dt:.4g} "
+            f"(Verlet's stable step is {limit}), {self.frames:,} frames, "
+            f"{bytes_text(self.memory)} of memory"
         )
 
 

@@ -12,6 +12,7 @@ import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 import perilab as pl
 from perilab import panels
@@ -241,6 +242,25 @@ def test_every_download_of_the_workbench_is_what_it_says(tmp_path):
     np.testing.assert_array_equal(pl.load(tmp_path / "run.nc").v, bench.solution.v)
 
 
+def test_the_gif_is_the_film_on_view():
+    bench = panels.Workbench(t_end="1", show="velocity")
+    film = Image.open(io.BytesIO(bench.download("GIF")))
+    film.seek(film.n_frames - 1)
+    last = np.array(film.convert("RGB"), float)
+
+    def distance():
+        return np.abs(last - np.array(Image.open(io.BytesIO(bench.image.value)))).max()
+
+    assert distance() < 64
+    bench.set(show="displacement")
+    assert distance() > 200
+
+
+def test_a_bar_moved_by_its_ends_alone_has_no_overlay():
+    bench = panels.Workbench("steel bar", overlay="classical")
+    assert bench.comparison is None and "No classical solution is drawn" in bench.message.value
+
+
 def test_a_download_too_large_for_a_page_is_refused_and_an_old_one_withdrawn(monkeypatch):
     bench = panels.Workbench()
     bench.buttons["Python"].click()
@@ -292,6 +312,8 @@ def test_a_run_stops_between_two_distant_frames():
 def test_cracks_that_join_do_not_count_as_speed():
     lab = panels.FractureLab(load=3, toughness=0.25, resolution=0.6)
     assert lab.crack.speed.max() < lab.solution.body.wave_speeds["pressure"]
+    lab.set(resolution=1)
+    assert "no one tip can be followed" in lab.remark() and "forks" not in lab.remark()
 
 
 def test_the_fracture_lab_follows_its_controls():
@@ -319,6 +341,8 @@ def test_the_fracture_lab_follows_its_controls():
         lab.solution.t
     )
     assert {"tip_speed", "fracture"} <= set(lab.table())
+    assert pd.read_csv(io.BytesIO(lab.download("Data CSV"))).t.nunique() == 1
+    assert "the last frame only" in lab.message.value
 
 
 def test_on_a_page_a_run_grows_on_screen_stops_and_plays(monkeypatch):

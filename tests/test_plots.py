@@ -138,6 +138,18 @@ def test_one_node_in_a_million_stays_visible(where, height):
     assert abs(np.flatnonzero(row)[0] - where / 1e6 * len(row)) <= 1
 
 
+def test_a_gif_shows_the_field_that_is_named(tmp_path):
+    run = pl.solve(pl.Bar(pl.Gaussian(1, 1), (0, 2), v0="x"), pl.Midpoint(0.5), pl.Verlet(0.5), 1)
+
+    def film(*kind):
+        run.to_gif(tmp_path / "run.gif", *kind)
+        return (tmp_path / "run.gif").read_bytes()
+
+    assert film() == film("displacement") != film("velocity")
+    with pytest.raises(ValueError, match="kind.*energy"):
+        film("energy")
+
+
 @given(st.integers(2000, 98_000))
 def test_one_node_colours_a_pixel_of_a_map(where):
     sheet, values = Sheet([1], 330, 220), np.zeros((1, 100_000))

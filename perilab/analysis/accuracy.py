@@ -125,6 +125,8 @@ def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
     if infinite and any(s["body"] != run.parameters["body"] for s in run.parameters["earlier"]):
         raise ValueError(f"run went on from another body, so it has no {against} solution.")
     wanted = reference(run.body, against, run.x, run.t)
+    if infinite and not wanted.any() and run.u.any():
+        raise ValueError("this run is moved only by its ends, and an infinite bar has no ends.")
     when, note = _validity(run, str(against), wanted) if infinite else (None, "")
     if note:
         warn(note)

@@ -29,6 +29,7 @@ def power_of_ten(exponent: int) -> str:
 
 def typeset(text: str) -> str:
     """Numbers such as 1.5e-03 in our own text, as 1.5×10⁻³."""
+    text = re.sub(r"(?<=\d)e\+00\b", "", text)
     return re.sub(r"(?<=\d)e([+-]\d+)", lambda found: "×" + power_of_ten(int(found[1])), text)
 
 

@@ -17,6 +17,10 @@ Array: TypeAlias = NDArray[Any]
 TIE = 1e-9
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def show(value: object) -> str:
     """A short repr for a message."""
     if isinstance(value, np.ndarray) and value.size > 4:

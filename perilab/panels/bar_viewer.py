@@ -104,8 +104,8 @@ class BarViewer(RunningPanel):
         label = "exact, infinite bar" if exact else "classical, infinite bar"
         return (EXACT if exact else CLASSICAL) | {"label": label}
 
-    def draw(self, p: Any, *axes: Axes) -> None:
-        (ax,), run, i = axes, self.current(), self.frame.value
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
+        (ax,), run = axes, self.current()
         wanted = self.comparison if p.show == "displacement" else None
         style = self._run_style(wanted is not None)
         unit = bars.film_frame(ax, run, p.show, i, self._span, label="this run", **style)

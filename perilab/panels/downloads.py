@@ -52,19 +52,21 @@ def require_small(size: float) -> None:
         )
 
 
-def run_offers(current: Callable[[], Solution]) -> Offers:
-    """Everything that can be kept of a run."""
+def run_offers(current: Callable[[], Solution], note: Callable[[str], None]) -> Offers:
+    """The files that hold a run."""
 
     def data(path: Path) -> None:
         run = current()
-        run.to_csv(path, "frames" if run.y is None and run.u.size <= MOST_CSV_ROWS else "last")
+        whole = run.y is None and run.u.size <= MOST_CSV_ROWS
+        run.to_csv(path, "frames" if whole else "last")
+        if not whole:
+            note("The CSV holds the last frame only; NetCDF has them all.")
 
     def netcdf(path: Path) -> None:
         require_small(2 * current().u.nbytes)
         current().save(path)
 
     return {
-        "GIF": (".gif", lambda path: current().to_gif(path)),
         "Data CSV": ("-data.csv", data),
         "NetCDF": (".nc", netcdf),
         "Python": (".py", lambda path: path.write_text(current().to_python(), encoding="utf-8")),

@@ -92,9 +92,9 @@ class FractureLab(RunningPanel):
         if finished:
             self.write_report()
 
-    def draw(self, p: Any, *axes: Axes) -> None:
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
         plate, speed, energy = axes
-        run, i = self.current(), self.frame.value
+        run = self.current()
         plates.plate_map(plate, run, p.show, i, self._span, f"t = {1e6 * run.t[i]:.1f} µs", "m")
         rayleigh = run.body.wave_speeds["rayleigh"]
         plates.tip_speed(
@@ -139,17 +139,24 @@ class FractureLab(RunningPanel):
         if not run.energy.fracture[-1]:
             facts.append(f"{run._facts()['fracture'].capitalize()}.")
         elif crack.speed.any():
-            share = crack.speed.max() / plate.wave_speeds["rayleigh"]
-            facts.append(
-                f"The tip reaches {crack.speed.max():,.0f} m/s, {share:.0%} of the Rayleigh speed."
-            )
-            if share > 0.9:
-                facts.append("With cracks joining, that is only a rough figure.")
+            facts += self._crack_facts()
+        elif crack.angle is not None:
+            facts.append("The plate breaks in many places at once, so no one tip can be followed.")
+        return " ".join(facts + ["The run was stopped."] * (not run.complete))
+
+    def _crack_facts(self) -> list[str]:
+        crack, top = self.crack, self.crack.speed.max()
+        share = top / self.current().body.wave_speeds["rayleigh"]
+        facts = [f"The tip reaches {top:,.0f} m/s, {share:.0%} of the Rayleigh speed."]
+        if share > 0.9:
+            facts.append("With cracks joining, that is only a rough figure.")
         if crack.angle is not None and crack.angle > 10:
             facts.append(f"The crack leaves its notch at {crack.angle:.0f}°.")
-        if crack.fork is not None and p["example"] == "glass":  # in the steel, a spall may join
+        if crack.fork is not None and self.values["example"] == "glass":  # steel may spall
             facts.append(f"It forks at x = {1000 * crack.fork[0]:.1f} mm.")
-        return " ".join(facts + ["The run was stopped."] * (not run.complete))
+        if crack.meets is not None:
+            facts.append(f"It meets another crack at t = {1e6 * crack.meets:.0f} µs.")
+        return facts
 
     def offers(self) -> downloads.Offers:
         def series(path: Path) -> None:

@@ -110,8 +110,8 @@ METHODS = [
         "What does an approximation of the law cost?",
         r"The paper replaces $f(\xi, \eta)$ by its tangent, by a Taylor polynomial, or by a "
         r"quadrature of $\int_0^\eta \partial_\eta f$. Each is again a material.",
-        "The full law makes the pulse lopsided, since it is stiffer in tension. The linearised one "
-        "cannot. Each added term raises the slope of the error by one, each Gauss point by two.",
+        "A law that is stiffer in tension, as the cubic one is, makes the pulse lopsided; a linear "
+        "one cannot. Each added term raises the error's slope by one, each Gauss point by two.",
     ),
     Topic(
         "Time schemes",
@@ -135,7 +135,7 @@ METHODS = [
         "A jump",
         JumpPanel,
         "Can a bar hold a jump?",
-        r"The two halves of a Gaussian bar start apart, with $u_0 = 0$ and "
+        r"The two halves of a Gaussian bar fly apart, with $u_0 = 0$ and "
         r"$v_0 = \mathrm{sign}(x)$.",
         "The classical bar stays continuous and sends two kinks outwards. The nonlocal one opens "
         "a jump that swings in place: the shortest waves have no group velocity.",
@@ -165,7 +165,7 @@ FRACTURE = Topic(
     "Bonds break for good past a critical stretch. Nothing else tells the crack where to run, "
     "when to turn or when to fork.",
     "Damage is the share of a node's bonds that are gone. A node beside a clean crack keeps all "
-    "on its own side, so it reads about 0.4, not 1. Under more load the glass forks earlier.",
+    "on its own side, so it reads about 0.4, not 1. Under twice the load the glass forks earlier.",
 )
 
 

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 
 from perilab import exact, paper
 from perilab.analysis import step_errors, von_neumann_dt
+from perilab.files.display import power_of_ten
 from perilab.integrators import Verlet
 from perilab.panels.base import Panel
 from perilab.panels.controls import Choice, Slider, Switch
@@ -121,9 +122,12 @@ class StabilityPanel(Panel):
         factor.plot(p.dt, step_errors(Verlet, 2 * p.dt / sharp)[0], **RING)
 
         i = run.frame(p.t)
-        frame(wave, ALONG, ("displacement $u$", (-1.2, 1.2)), bars.at_time(run.t[i]))
-        wave.plot(run.x, np.clip(run.u[i], -99, 99), label=f"{p.method}, free bar", **style)
-        wave.plot(run.x, exact.pulse(run.x, run.t[i], E=100), label="infinite bar", **EXACT)
+        power = max(0, math.ceil(math.log10(size[i] / 1.2)))
+        title = bars.at_time(run.t[i]) + f", in units of {power_of_ten(power)}" * (power > 0)
+        frame(wave, ALONG, ("displacement $u$", (-1.2, 1.2)), title)
+        unit, infinite = 10.0**power, exact.pulse(run.x, run.t[i], E=100)
+        wave.plot(run.x, run.u[i] / unit, label=f"{p.method}, free bar", **style)
+        wave.plot(run.x, infinite / unit, label="infinite bar", **EXACT)
         self._size = size.max()
 
     def table(self) -> pandas.DataFrame:

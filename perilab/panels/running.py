@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 from time import monotonic
+from types import SimpleNamespace
 from typing import Any
 
 import ipywidgets as widgets
 import pandas
+from matplotlib.axes import Axes
 
 from perilab.files.tables import history
 from perilab.panels import downloads
 from perilab.panels.base import Panel
 from perilab.panels.controls import button, row
+from perilab.plots.animation import write_film
+from perilab.plots.sheet import Sheet
 from perilab.simulation import Simulation
 from perilab.solution import Solution
 
@@ -35,6 +41,12 @@ class RunningPanel(Panel):
     def arrived(self, finished: bool) -> None:
         """Draw `solution`, which has grown."""
         raise NotImplementedError
+
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
+        raise NotImplementedError
+
+    def draw(self, p: Any, *axes: Axes) -> None:
+        self.draw_frame(p, self.frame.value, *axes)
 
     def run_controls(self) -> list[widgets.Widget]:
         self.run_button = button("Run", self.callback(self.run), "cogs", primary=True)
@@ -60,7 +72,13 @@ class RunningPanel(Panel):
         return history(self.current())
 
     def offers(self) -> downloads.Offers:
-        return super().offers() | downloads.run_offers(self.current)
+        def film(path: Path) -> None:
+            draw = partial(self.draw_frame, SimpleNamespace(**self.values))
+            sheet = Sheet(self.shares, height=self.height, plan=self.plan)
+            write_film(sheet, draw, len(self.current().t), path)
+
+        files = downloads.run_offers(self.current, partial(self.say, "note"))
+        return super().offers() | {"GIF": (".gif", film)} | files
 
     def open(self) -> None:
         self.run()

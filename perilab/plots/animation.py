@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from perilab.files.atomic import PathLike, replacing
+from perilab.inputs.checks import one_of
 from perilab.plots import bars, plates
-from perilab.plots.figures import plate_sheet
+from perilab.plots.figures import kind_of, plate_sheet
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import run_colour
 from perilab.solution import Solution
@@ -16,22 +18,27 @@ from perilab.solution import Solution
 MOST_FRAMES = 150
 
 
-def write_gif(run: Solution, path: PathLike) -> None:
-    """A bar's displacement or a plate's damage, in evenly spaced frames, at most 25 a second."""
-    sheet = Sheet([1], 800, 380) if run.y is None else plate_sheet(run)
-    kind = "damage" if run.damage is not None and run.damage[-1].any() else "displacement"
-    span: Any = bars.film_limits(run, run.u) if run.y is None else plates.colour_range(run, kind)
-    images = []
-    for i in (
-        np.linspace(0, len(run.t) - 1, min(len(run.t), MOST_FRAMES)).round().astype(int).tolist()
-    ):
-        (ax,), title = sheet.clear(), bars.at_time(float(run.t[i]))
+def write_gif(run: Solution, path: PathLike, kind: str | None = None) -> None:
+    name = one_of("kind", kind_of(run, kind), bars.FIELDS if run.y is None else plates.FIELDS)
+    if run.y is None:
+        sheet, span = Sheet([1], 800, 380), bars.film_limits(run, bars.field(run, name))
+    else:
+        sheet, shades = plate_sheet(run), plates.colour_range(run, name)
+
+    def draw(i: int, ax: Any) -> None:
         if run.y is None:
-            bars.film_frame(
-                ax, run, "displacement", i, span, color=run_colour(run.parameters), lw=2
-            )
+            bars.film_frame(ax, run, name, i, span, color=run_colour(run.parameters), lw=2)
         else:
-            plates.plate_map(ax, run, kind, i, span, title)
+            plates.plate_map(ax, run, name, i, shades, bars.at_time(float(run.t[i])))
+
+    write_film(sheet, draw, len(run.t), path)
+
+
+def write_film(sheet: Sheet, draw: Callable[..., None], frames: int, path: PathLike) -> None:
+    """`draw(i, *axes)` for evenly spaced ones of `frames`, at most 25 a second."""
+    images = []
+    for i in np.linspace(0, frames - 1, min(frames, MOST_FRAMES)).round().astype(int).tolist():
+        draw(i, *sheet.clear())
         images.append(sheet.image().quantize(method=2))
     pause = 10 * min(20, max(4, round(400 / len(images))))
     with replacing(path) as scratch:

@@ -37,10 +37,7 @@ def solution(run: Solution, kind: str | None = None, t: float | None = None) -> 
     """
     index = len(run.t) - 1 if t is None else run.frame(t)
     kinds = [*bars.FIELDS, "reaction"] if run.y is None else [*plates.FIELDS]
-    if kind is None:  # an unbroken plate has more to show than its damage
-        kind = "displacement" if run.damage is None or not run.damage[-1].any() else "damage"
-        kind = "displacement" if run.y is None else kind
-    kind = {"u": "displacement", "v": "velocity"}.get(str(kind), kind)
+    kind = kind_of(run, kind)
     if one_of("kind", kind, [*kinds, "energy"]) in ("energy", "reaction"):
         sheet = Sheet([1], 680)
         (bars.energies if kind == "energy" else bars.reactions)(sheet.axes[0], run)
@@ -54,6 +51,14 @@ def solution(run: Solution, kind: str | None = None, t: float | None = None) -> 
         title = bars.at_time(run.t[index])
         plates.plate_map(sheet.axes[0], run, kind, index, plates.colour_range(run, kind), title)
     return sheet.finish()
+
+
+def kind_of(run: Solution, kind: str | None) -> str:
+    """What to show. By default that is the displacement, or the damage of a plate that has any."""
+    if kind is None:
+        cracked = run.y is not None and run.damage is not None and run.damage[-1].any()
+        return "damage" if cracked else "displacement"
+    return {"u": "displacement", "v": "velocity"}.get(str(kind), kind)
 
 
 def plate_sheet(run: Solution) -> Sheet:
