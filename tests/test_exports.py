@@ -10,7 +10,7 @@ import pandas
 import pytest
 
 from perilab import Bar, BondStretch, Box, Gaussian, Midpoint, Plate, Verlet, solve, write_table
-from perilab.files.tables import latex_text
+from perilab.files.tables import csv_text, latex_text
 
 
 @pytest.fixture(scope="module")
@@ -73,8 +73,11 @@ def test_row_labels_without_a_name_are_kept_but_row_numbers_are_not(tmp_path):
     table = pandas.DataFrame({"e": [1.0, 2.0, 6.0]})
     write_table(table.describe(), tmp_path / "t.csv")
     assert pandas.read_csv(tmp_path / "t.csv", index_col=0).e["mean"] == 3
-    write_table(table[table.e > 1], tmp_path / "t.csv")
-    assert read(tmp_path / "t.csv").to_dict("list") == {"e": [2, 6]}
+    assert csv_text(table[1:]).split() == ["e", "2.0", "6.0"]
+    assert csv_text(table.set_axis([10, 20, 80])).split()[:2] == ["index,e", "10,1.0"]
+    assert csv_text(table.groupby("e").agg(e=("e", "count"))).split()[-1] == "6.0,1"
+    assert csv_text(table.set_index("e", drop=False)).split()[:2] == ["e", "1.0"]
+    assert csv_text(table.groupby("e").agg({"e": ["min"]})).startswith("e,e min\r\n1.0,1.0")
 
 
 def test_latex_typesets_numbers_and_escapes_text(tmp_path):
@@ -99,6 +102,8 @@ def test_latex_typesets_numbers_and_escapes_text(tmp_path):
     ("text", "latex"),
     [
         (-0.0, "$0$"),
+        (99999.7, r"$1.0000 \times 10^{5}$"),
+        (pandas.NA, ""),
         ("10⁻¹²", "10$^{-12}$"),
         ("u₀ in m²", "u$_{0}$ in m$^{2}$"),
         ("σ ≤ λ Δ", r"$\sigma$ $\le$ $\lambda$ $\Delta$"),

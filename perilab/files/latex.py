@@ -44,13 +44,14 @@ def _script(match: re.Match[str]) -> str:
 def cell(value: Any) -> str:
     """A number typeset, or anything else as the text that it is."""
     if not is_number(value):
-        text = "" if value is None else unicodedata.normalize("NFC", str(value))
+        missing = value is None or type(value).__name__ in ("NAType", "NaTType")
+        text = "" if missing else unicodedata.normalize("NFC", str(value))
         return _SCRIPTS.sub(_script, text.translate(_LATEX))
     if not math.isfinite(value):
         return "" if math.isnan(value) else "$" + "-" * int(value < 0) + r"\infty$"
     if isinstance(value, int | np.integer):
         return f"${value}$"
-    if value == 0 or 1e-2 <= abs(value) < 1e5:
+    if value == 0 or 1e-2 <= abs(value) < 99_999.5:
         return f"${float(value):z.5g}$"
     digits, power = f"{value:.4e}".split("e")
     return rf"${digits} \times 10^{{{int(power)}}}$"

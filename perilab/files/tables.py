@@ -24,17 +24,20 @@ def _as_text(value: Any) -> Any:
 
 
 def _flat(table: pandas.DataFrame) -> pandas.DataFrame:
-    """The table with its row labels among its columns; bare row numbers are left out."""
+    """The table with one row of headings, and its row labels, if it has any, among its columns."""
     import pandas
 
     instance("table", table, pandas.DataFrame, "a pandas DataFrame")
-    levels = [
-        level
-        for level, name in enumerate(table.index.names)
-        if name not in table
-        and (name is not None or table.index.get_level_values(level).dtype.kind not in "iu")
-    ]
-    return table.reset_index(levels) if levels else table
+    index, flat = table.index, table.reset_index(drop=True)
+    if table.columns.nlevels > 1:
+        flat.columns = [" ".join(map(str, parts)).strip() for parts in table.columns]
+    if index.names == [None] and (isinstance(index, pandas.RangeIndex) or index.equals(flat.index)):
+        return flat
+    for level, name in reversed(list(enumerate(index.names))):
+        labels = pandas.Series(index.get_level_values(level))
+        if name not in flat or not labels.equals(flat[name]):
+            flat.insert(0, "index" if name is None else name, labels, allow_duplicates=True)
+    return flat
 
 
 def csv_text(table: pandas.DataFrame) -> str:
