@@ -147,6 +147,12 @@ def test_a_fork_is_found_even_at_the_origin_of_coordinates():
     assert crack.fork == pytest.approx((1, 0), abs=1.1)  # where the arms are 9 apart
 
 
+def test_a_fork_of_three_arms_lies_on_their_axis():
+    arms = [(0, 40, 0), (10, 25 + 25j, 10), (10, 25 - 25j, 10)]
+    x, y = track_crack(drawn([((-60, 0), (0, 0))], arms)).fork
+    assert 10 < x < 20 and y == pytest.approx(0, abs=1e-12)
+
+
 def test_a_crack_that_only_passes_near_the_tip_is_no_arm():
     crack = track_crack(drawn([((-60, 0), (0, 0))], [(0, 15 + 30j, 0), (25 - 20j, 4 - 3j, 0)]))
     assert crack.fork is None and crack.angle == pytest.approx(63.4, abs=1.5)

@@ -136,14 +136,14 @@ def _notch_ends(plate: dict, notch: int) -> tuple[complex, complex]:
 
 
 def _fork(nodes: Array, horizon: float, h: float) -> complex | None:
-    """Walk outwards in rings until the cracked nodes of one fall into two distant groups."""
+    """Walk outwards in rings until the nodes of one fall into groups, the outer two far apart."""
     distance = np.abs(nodes)
     for radius in np.arange(1.5 * horizon, distance.max(initial=0), h):
         ring = nodes[np.abs(distance - radius) < 0.75 * h]
         ring = ring[np.argsort(np.angle(ring))]
         gaps = np.abs(np.diff(ring))
         if gaps.max(initial=0) > horizon:
-            one, other = (part.mean() for part in np.split(ring, [np.argmax(gaps) + 1]))
+            one, *_, other = map(np.mean, np.split(ring, np.flatnonzero(gaps > horizon) + 1))
             if abs(one - other) >= 3 * horizon:
                 return complex(one + other) / 2
     return None
