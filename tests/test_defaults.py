@@ -3,8 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
+import numba
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import perilab as pl
 
@@ -32,6 +34,9 @@ def test_a_jump_or_a_kink_does_not_shrink_the_automatic_step(load):
         ("sin(10*pi*t) * (t < 0.9)", 5000, 0.2 / np.pi),
         ("sin(10*pi*t) * (abs(t - 20.45) < 0.45)", 50, 0.2 / np.pi),
         ("t < 0.02", 5, 0.02),
+        ("sin(pi*t/0.05) * (t < 0.05)", 3, 0.1 / np.pi),
+        ("sin(pi*t/0.05) * (t < 0.05)", 5000, 0.1 / np.pi),
+        ("1.005 < t < 1.055", 10, 0.05),
         ("exp(-((t - 3.01) / 0.02)^2)", 5, 0.02 * np.sqrt(np.pi)),
     ],
 )
@@ -81,11 +86,32 @@ def test_an_automatic_step_that_a_law_outgrew_is_reported():
         (partial(lambda a, t: a * t, a=2), "2 * t"),
         (partial(lambda t, a: a * t, a=2), "2 * t"),
         (np.sin, "sin(x)"),
+        (np.vectorize(lambda t, x: 2 * t + x), "2 * t + x"),
+        (np.vectorize(lambda x, a=2.0: a * x), "2 * x"),
+        (partial(lambda x, t: t * x, t=5), "5 * x"),
+        (partial(norm.pdf, loc=1), "exp(-(x - 1)^2 / 2) / sqrt(2 * pi)"),
     ],
 )
 def test_arguments_go_by_name_and_else_by_place(function, formula):
     one, other = (pl.solve(pl.Bar(G, (0, 2), force=f), M, V, 1) for f in (function, formula))
     np.testing.assert_allclose(one.u, other.u, rtol=1e-13)
+
+
+def test_functions_that_numba_compiles_are_taken_as_others_are():
+    law = pl.PairForce(numba.njit(lambda xi, eta: 3 * eta), 1)
+    assert law.modulus == pytest.approx(1)
+    law = pl.PairForce(numba.njit(lambda xi, eta: eta / np.abs(xi)), 1)
+    bar = pl.Bar(law, (0, 2), u0=numba.njit(lambda x: x if x < 1 else 1.0))
+    run = pl.solve(bar, M, V, 0.1)
+    np.testing.assert_array_equal(run.u[0], np.minimum(run.x, 1))
+    both = numba.njit(lambda x, y: (0.01 * x, 0 * y))
+    run = pl.solve(pl.Plate(pl.BondStretch(1, 0.3), ((0, 1), (0, 1)), u0=both), M, V, 0.1)
+    np.testing.assert_array_equal(run.u[0, :, 0, 0], 0.01 * run.x)
+
+
+def test_a_load_that_no_step_follows_is_reported():
+    with pytest.warns(pl.PerilabWarning, match="still not smooth"):
+        pl.estimate(replace(PULSE, force="sin(1e9 * t)"), M, V, 1)
 
 
 def test_laws_and_plates_take_their_arguments_by_name_too():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -14,6 +13,8 @@ from perilab.bodies.conditions import Clamp, Condition
 from perilab.bodies.regions import Box, Disc, Interval, Region, region
 from perilab.inputs import checks
 from perilab.inputs.fields import Field
+from perilab.inputs.formula import Formula
+from perilab.inputs.profile import Profile
 from perilab.materials import BondStretch
 
 
@@ -113,7 +114,7 @@ def _component(name: str, function: Callable[..., Any], axis: int) -> Callable[.
 
 
 def _vector(name: str, value: Any) -> Any:
-    if inspect.isfunction(value) or inspect.ismethod(value) or isinstance(value, partial):
+    if callable(value) and not isinstance(value, Formula | Profile):
         return value
     if checks.is_number(value) and value == 0:
         return 0

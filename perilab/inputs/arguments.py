@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,11 +30,17 @@ def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call 
     if isinstance(function, np.ufunc):
         return Call(tuple(range(function.nin)), {}) if set(range(function.nin)) in enough else None
     try:
-        signature = inspect.signature(function)
+        signature = inspect.signature(getattr(function, "pyfunc", function))  # of np.vectorize
     except (TypeError, ValueError):
         return Call(tuple(sorted(everything)), {})
 
-    parameters = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    inner = inspect.unwrap(function)
+    fixed = inner.keywords if isinstance(inner, partial) else {}
+    parameters = [
+        each
+        for each in signature.parameters.values()
+        if each.kind != each.VAR_KEYWORD and each.name not in fixed
+    ]
     given: dict[str, Any] = {}
     for each in parameters:
         name = "t" if each.name == "time" and "t" not in signature.parameters else each.name
@@ -42,13 +49,15 @@ def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call 
     left = sorted(everything - set(given.values()))
     for each in (each for each in parameters if each.name not in given):
         positional = each.kind != each.KEYWORD_ONLY
+        lacking = everything - set(left) not in enough
         if each.kind == each.VAR_POSITIONAL:
-            given[each.name], left = tuple(left), []
+            if lacking:
+                given[each.name], left = tuple(left), []
         elif each.default is each.empty:
             if not (left and positional):
                 return None
             given[each.name] = left.pop(0)
-        elif positional and everything - set(left) not in enough:
+        elif positional and lacking:
             given[each.name] = left.pop(0)
     bound = inspect.BoundArguments(signature, given)  # type: ignore[arg-type]
     return (

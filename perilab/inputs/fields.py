@@ -42,6 +42,9 @@ class Field:
                 f"{name} must be a number, a formula or a function of {', '.join(variables)}, "
                 f"got {show(value)}. For a table use Profile(x, values) or read_profile(path)."
             )
+        #: Whether every variable may be an array; a user's function may expect a single time.
+        self.vectorised = isinstance(self._value, Formula | Profile)
+        self._uncompilable: set[tuple[type, ...]] = set()
         self.steady = "t" not in self.used
         self.zero = not self.used and not self(*[0.0] * len(variables))
 
@@ -50,7 +53,14 @@ class Field:
         if not callable(self._value):
             return self._value
         named = {name: arguments[i] for name, i in self._call.keywords.items()}
-        return self._value(*(arguments[i] for i in self._call.places), **named)
+        if not self._uncompilable or tuple(map(type, arguments)) not in self._uncompilable:
+            try:
+                return self._value(*(arguments[i] for i in self._call.places), **named)
+            except Exception as error:
+                if not type(error).__module__.startswith("numba"):
+                    raise
+                self._uncompilable.add(tuple(map(type, arguments)))  # each attempt is slow
+        raise TypeError(f"numba cannot compile {self.name} for these arguments.")
 
     def _at_point(self, *arguments: float) -> Any:
         """A law of xi is probed on every scale, where `math` raises and numpy would give NaN."""

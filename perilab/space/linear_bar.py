@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from perilab.errors import UnstableMaterialError
 from perilab.inputs.checks import Array
 from perilab.space.convolution import Convolution
 from perilab.space.lattice import Lattice
-from perilab.space.operator import Operator, Stiffness, dot, remember_last
+from perilab.space.operator import Operator, Signal, Stiffness, dot, remember_last
 from perilab.space.rules import Fourier, Space
 from perilab.space.spectral import Multiplier, SpectralBonds
 
@@ -98,10 +97,10 @@ class LinearBar(Operator):
     def _from_end(values: Array, side: int, count: int) -> Array:
         return (values[::-1] if side else values)[:count]
 
-    def signals(self) -> list[Callable[[float], Array]]:
+    def signals(self) -> list[Signal]:
         force, ends = self.bar.field("force"), [*self.motions.values(), *self.tractions.values()]
-        changing = [end for end in ends if not end.steady]
-        return changing if force.steady else [*changing, partial(force, self.x)]
+        changing = [Signal(end, end.vectorised) for end in ends if not end.steady]
+        return changing if force.steady else [*changing, Signal(partial(force, self.x))]
 
     @remember_last
     def ends(self, t: float) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property, wraps
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import scipy.linalg
@@ -55,6 +55,13 @@ def remember_last(method: Callable[[Any, float], T]) -> Callable[[Any, float], T
         return last[1]
 
     return remembering
+
+
+class Signal(NamedTuple):
+    """Something that changes with t. If `at_once`, it is one number and takes an array of times."""
+
+    at: Callable[[Any], Array]
+    at_once: bool = False
 
 
 class Stiffness:
@@ -164,8 +171,8 @@ class Operator:
         """The acceleration by body forces and tractions; None for none. Not to be changed."""
         raise NotImplementedError
 
-    def signals(self) -> list[Callable[[float], Array]]:
-        """Each load and each motion of a support that changes, as a function of t."""
+    def signals(self) -> list[Signal]:
+        """Each load and each motion of a support that changes."""
         raise NotImplementedError
 
     def load(self, t: float) -> Array | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,7 +12,7 @@ from perilab.bodies import Clamp, Motion, Plate, Traction
 from perilab.errors import StepFailure
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
-from perilab.space.operator import Action, Operator, Stiffness, dot, remember_last
+from perilab.space.operator import Action, Operator, Signal, Stiffness, dot, remember_last
 from perilab.space.plate_lattice import PlateLattice
 from perilab.space.rules import Space
 
@@ -101,11 +100,11 @@ class PlateOperator(Operator):
         own += grid.attached(spring, True)
         return Action(apply, self.shape, float(own.max()))
 
-    def signals(self) -> list[Callable[[float], Array]]:
+    def signals(self) -> list[Signal]:
         fields = [field for _, field, _ in (*self._tractions, *self._supports)]
-        changing: list[Callable[[float], Array]] = [field for field in fields if not field.steady]
+        changing = [Signal(field, field.vectorised) for field in fields if not field.steady]
         if not all(field.steady for field in self._force):
-            changing.append(partial(self._sample, self._force))
+            changing.append(Signal(partial(self._sample, self._force)))
         return changing
 
     @remember_last
