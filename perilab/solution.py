@@ -126,9 +126,12 @@ class Solution:
 
     def probe(self, x: float, y: float | None = None) -> Array:
         """The displacement against time at a point, interpolated linearly between nodes."""
+        return self._sample(self.u, x, y)
+
+    def _sample(self, values: Array, x: float, y: float | None = None) -> Array:
+        """`probe` for any `values` that are shaped as u."""
         if (y is None) != (self.y is None):
             raise ValueError(f"y = {y!r}: a point on a plate needs a y, one on a bar has none.")
-        values = self.u
         weight = np.broadcast_to(1.0 if self.solid is None else self.solid, values.shape[1:3])
         for name, at, axis in (("x", x, self.x), ("y", y, self.y)):
             if at is not None and axis is not None:

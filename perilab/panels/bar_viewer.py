@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Set
-from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,7 +12,6 @@ from matplotlib.axes import Axes
 
 from perilab.analysis import Comparison, compare, waves
 from perilab.files.display import typeset
-from perilab.inputs.checks import Array
 from perilab.panels.controls import Choice, Slider, button, row
 from perilab.panels.running import RunningPanel
 from perilab.plots import bars, curves
@@ -30,11 +28,6 @@ VIEW = {
     "probe": Slider("probe (share of the length)", 0.6, 0, 1, 0.01),
     "detail": Choice("third plot", "energy", ("energy", "dispersion", "reaction"), "menu"),
 }
-
-
-def _at(x: float, run: Solution, values: Array) -> Array:
-    """values[t, x] against time."""
-    return replace(run, u=values).probe(x)
 
 
 class BarViewer(RunningPanel):
@@ -150,7 +143,7 @@ class BarViewer(RunningPanel):
     def _draw_probe(self, ax: Axes, x: float) -> None:
         run, show, title = self.current(), self.values["show"], typeset(f"The probe at x = {x:.4g}")
         wanted = self.comparison if show == "displacement" else None
-        values, style = _at(x, run, bars.field(run, show)), self._run_style(wanted is not None)
+        values, style = run._sample(bars.field(run, show), x), self._run_style(wanted is not None)
         if self._span is None:  # it blew up
             values = bars.digits(values)
             frame(ax, bars.during(run), (rf"$\log_{{10}}$ of |{show}|", limits(values[1:])), title)
@@ -161,9 +154,9 @@ class BarViewer(RunningPanel):
         line(ax, run.t, values, "this run", **style)
         if wanted is not None:
             style = self._overlay_style() | {"label": self.values["overlay"]}
-            line(ax, run.t, _at(x, run, wanted.reference), **style)
+            line(ax, run.t, run._sample(wanted.reference, x), **style)
         if (old := self.pinned) is not None and old.x[0] <= x <= old.x[-1]:
-            line(ax, old.t, _at(x, old, bars.field(old, show)), "pinned run", **PINNED)
+            line(ax, old.t, old._sample(bars.field(old, show), x), "pinned run", **PINNED)
 
     def remark(self) -> str:
         run = self.current()
