@@ -309,6 +309,15 @@ def test_a_run_stops_between_two_distant_frames():
     asyncio.run(visit())
 
 
+def test_the_table_of_a_first_run_can_be_had_while_it_grows():
+    async def visit():
+        lab = panels.FractureLab(_host=widgets.VBox(), resolution=2)
+        await until(lambda: lab.solution is not None)
+        assert lab.running and list(lab.table().t) == list(lab.solution.t)
+
+    asyncio.run(visit())
+
+
 def test_cracks_that_join_do_not_count_as_speed():
     lab = panels.FractureLab(load=3, toughness=0.25, resolution=0.6)
     assert lab.crack.speed.max() < lab.solution.body.wave_speeds["pressure"]

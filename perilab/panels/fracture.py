@@ -123,9 +123,10 @@ class FractureLab(RunningPanel):
             ax.axvline(run.t[i], **GUIDE)
 
     def table(self) -> pandas.DataFrame:
-        tip = {"tip_x": self.crack.x, "tip_y": self.crack.y, "tip_speed": self.crack.speed}
         history = super().table()
-        return history.assign(**tip) if self._finished else history
+        if not self._finished:
+            return history
+        return history.assign(tip_x=self.crack.x, tip_y=self.crack.y, tip_speed=self.crack.speed)
 
     def remark(self) -> str:
         run, crack, p = self.current(), self.crack, self.values
