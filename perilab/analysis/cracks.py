@@ -93,17 +93,15 @@ def track_crack(
         return complex(outer[np.abs(outer - lead) < 2 * horizon].mean())
 
     path = np.array([front(nodes) for nodes in frames])
-    beyond = path[
-        np.argmax(np.minimum(np.abs(path), 10 * horizon))
-    ]  # of several branches, the tip's
+    # Of several branches, the angle is that of the one that the tip took.
+    beyond = path[np.argmax(np.minimum(np.abs(path), 10 * horizon))]
     leaving = front(last, 10 * horizon, beyond) * (direction if root is None else 1)
     angle = abs(math.degrees(np.angle(leaving))) if abs(path[-1]) > 3 * horizon else None
     fork = None
     if (middle := _fork(last, horizon, run.h)) is not None:
         fork = (place := tip + direction * middle).real, place.imag
     position = tip + direction * path
-    crossing = horizon * math.sqrt(plate["rho"] / plate["material"]["E"])
-    speed = _speed(run.t, path, horizon, horizon / crossing)
+    speed = _speed(run.t, path, horizon, math.sqrt(plate["material"]["E"] / plate["rho"]))
     return Crack(run.t, position.real, position.imag, speed, angle, fork, meets)
 
 
@@ -152,7 +150,7 @@ def _fork(nodes: Array, horizon: float, h: float) -> complex | None:
 def _speed(t: Array, path: Array, horizon: float, sound: float) -> Array:
     """Distance over time across a window either way, since the tip moves a node at a time.
 
-    A move faster than `sound` is the crack joining another, and does not count.
+    A move faster than `sound` is another branch taking the lead, and does not count.
     """
     moves = np.diff(path)
     moves[np.abs(moves) > sound * np.diff(t) + horizon] = 0

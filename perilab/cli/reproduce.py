@@ -63,14 +63,12 @@ def _compare() -> tuple[dict[str, str], int]:
     from perilab import paper
 
     tables, broken = {}, 0
-    for n in range(1, 6):
-        title = paper.TITLES[n]
-        title = title if title.startswith("Table") else f"Table {n}. {title}"
+    for n, title in paper.TITLES.items():
         try:
             text, tables[title] = paper.as_text(n), paper.as_html(n)
         except Exception as error:
             text = f"FAIL  {type(error).__name__}: {error}"
             tables[title] = f'<pre class="error">{escape(text)}</pre>'
             broken += 1
-        print(text if paper.TITLES[n] in text else f"{title}\n{text}", end="\n\n", flush=True)
+        print(f"{title}\n{text}", end="\n\n", flush=True)
     return tables, broken

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from perilab.files.decoding import decode_lines
+from perilab.inputs.checks import counted
 from perilab.inputs.profile import Profile
 
 MAX_BYTES = 5_000_000
@@ -167,7 +168,7 @@ def _check_row(row: _Row, delimiter: str) -> None:
             cause = f"{_quote(cell)} in {_quote(row.text)} is not a finite number"
             raise _RowError(row, f"{cause}; correct it, {fix}")
     if (count := len(row.cells)) != 2:
-        cause = f"{_quote(row.text)} has {count} column{'s' * (count > 1)}, not 2"
+        cause = f"{_quote(row.text)} has {counted(count, 'column')}, not 2"
         if count > 2 and delimiter in ", " and _is_number(row.cells[2]):
             fix = "with semicolons between them if the numbers hold commas or spaces"
         raise _RowError(row, f"{cause}; give just x and a value, {fix}")

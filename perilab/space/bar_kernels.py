@@ -6,7 +6,6 @@ vectorises. `bonds` has no rows where nothing can break.
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,13 @@ from numba import njit
 from perilab.inputs.checks import TIE, Array
 from perilab.materials import nonlinear
 from perilab.space.jit import kernel
+from perilab.space.rules import Gauss
 
 LAWS = [nonlinear.bond_stretch, nonlinear.quadratic, nonlinear.cubic]
 _stretch, _quadratic, _cubic = (njit(error_model="numpy", fastmath={"arcp"})(law) for law in LAWS)
 FORCES, ENERGY, BREAK = range(3)
 BLOCK = 1024  # cells that stay in the cache while all offsets pass over them
-NEAR, FAR = 0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3)
+NEAR, FAR = Gauss.places
 
 
 @kernel

@@ -40,10 +40,10 @@ class LinearBar(Operator):
             {i: end.components[0] for i, end in enumerate(bar.sides) if isinstance(end, kind)}
             for kind in (Motion, Traction)
         )
-        fields: list[Any] = [bar.field("force"), *self.motions.values(), *self.tractions.values()]
         self._supported = bool(self.tractions) or any(bar.held)
-        self.steady = all(field.steady for field in fields)
-        self.driven = any(not motion.steady for motion in fields[1 : 1 + len(self.motions)])
+        self.steady = not self.signals()
+        motions: list[Any] = [*self.motions.values()]
+        self.driven = not all(motion.steady for motion in motions)
 
     def initial(self) -> tuple[Array, Array]:
         return self.bar.field("u0")(self.x).copy(), self.bar.field("v0")(self.x).copy()
