@@ -16,6 +16,7 @@ dependencies:
   - h5py>=3.11
   - meshio>=5.3.5
   - psutil>=5.9
+  - cloudpickle>=3.0
   - tqdm>=4.66
   - ipywidgets>=8.1
   - jupyterlab>=4.2
