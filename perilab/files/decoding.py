@@ -31,7 +31,7 @@ def _decode(data: bytes) -> str:
 
 def decode_lines(data: bytes, name: str) -> list[str]:
     """The lines of a text file, without their ends. `name` starts the error messages."""
-    fix = "save the two columns as CSV in UTF-8"
+    fix = "save the table as CSV in UTF-8"
     if data.startswith(_WORKBOOKS):
         raise ValueError(f"{name} is a workbook or an archive, not a text file; {fix}")
     try:

@@ -1,78 +1,81 @@
-"""Two-column text files, read as people save them. What could be misread is refused."""
+"""Profiles from text files, read as people save them. What could be misread is refused."""
 
-import csv
-import math
 import os
 import re
-from contextlib import suppress
+from collections.abc import Sequence
+from numbers import Integral
 from pathlib import Path
-from typing import NamedTuple
 
+from perilab.files.cells import (
+    DELIMITERS,
+    Row,
+    RowError,
+    content,
+    decimal_mark,
+    declared_delimiter,
+    is_number,
+    quote,
+    read_number,
+    require_number,
+    resembles_number,
+    sample_rows,
+    split_row,
+)
+from perilab.files.columns import Table
 from perilab.files.decoding import decode_lines
-from perilab.inputs.checks import counted
+from perilab.inputs.checks import counted, show
 from perilab.inputs.profile import Profile
 
 MAX_BYTES = 5_000_000
 
-_DELIMITERS = (";", "\t", " ", ",", "|")  # the earlier one wins a tie
-_PLAIN = str.maketrans("−–‐‑“”’\u00a0\u2007\u2009\u202f", '----""\'    ')
-_EXCEL_ERROR = r"#(?:N/?[AVD]\b|[A-ZÀ-Ý/0¡]+[!?])"
-_COMMENT = re.compile(rf"""[\s"]*(?!{_EXCEL_ERROR})(?:#|//|[%!](?![0-9.,;\t]))""")
-_END_COMMENT = re.compile(rf"\s(?!{_EXCEL_ERROR})#.*")
-_EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
-_GROUPED = r"[1-9][0-9]{0,2}([%s '])[0-9]{3}(?:\1[0-9]{3})*(?:[%s][0-9]+)?"  # 1,234,567.8
-_NUMBER = {  # by decimal mark
-    ".": re.compile(rf"[-+]?(?:(?:[0-9]+[.][0-9]*|[.]?[0-9]+){_EXPONENT}|{_GROUPED % (',', '.')})"),
-    ",": re.compile(rf"[-+]?(?:[0-9]+(?:,[0-9]+)?{_EXPONENT}|{_GROUPED % ('.', ',')})"),
-}
-_TO_PYTHON = {
-    ".": str.maketrans("dD", "ee", ", '"),
-    ",": str.maketrans("dD,", "ee.", ". '"),
-}
-_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1.234: about one, or a thousand
-_MISSING = re.compile(rf"(?i:[-+]?(?:nan|inf|infinity|∞)|n/?a|null|none)|{_EXCEL_ERROR}")
-_STARTS_AS_NUMBER = re.compile(r"\W*(?:\d|[OoIl][.,]\d)")
-_NAMES_X = re.compile(r"(?:x|pos|position)\s*(?:$|[(\[/])", re.IGNORECASE)
-_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}|\d\d\.\d\d\.\d{4}")
-
-
-class _Row(NamedTuple):
-    line: int
-    text: str
-    cells: list[str]  # those that are not empty
-    columns: tuple[int, ...]  # and where they stand
-
-
-class _RowError(Exception):
-    """Raised with a row and the cause; `parse_profile` adds the file's name."""
+# A heading of place or time, alone or before a unit. T is more often a temperature.
+_ABSCISSA = re.compile(
+    r"(?:(?:elapsed|total|test|step|run|axial|x)[ _-]?)?"
+    r"(?:x|xi|ξ|(?-i:t)|T(?= ?[(\[][mµμun]?s[)\]])|pos|position|dist|distance|location|coord"
+    r"|coordinate|time|timestamp|sec|seconds?|zeit|temps|tiempo|tempo)"
+    r"(?:\s*(?:$|[(\[/,])|[ _-]+(?:in )?(?:[cmµμunk]?[ms]|sec|seconds|min|in)$)",
+    re.IGNORECASE,
+)
 
 
 def read_profile(
-    path: str | os.PathLike[str], outside: str = "hold", decimal: str | None = None
+    path: str | os.PathLike[str],
+    outside: str = "hold",
+    decimal: str | None = None,
+    columns: Sequence[str | int] | None = None,
 ) -> Profile:
     """Read two columns, x and a value, from a text file of at most `MAX_BYTES` bytes.
 
     Past the range of x, `outside` decides: "hold" the end values, give "zero", or raise an
     "error". `decimal` is "." or ",", and only needed where the file leaves 1.234 ambiguous.
+    `columns` chooses x and the value from a wider table, each by heading or by number from 0.
     The accepted forms are listed in docs/input.md.
     """
     path = Path(path).expanduser()
     _check_size(path.stat().st_size, path.name)
     with path.open("rb") as file:  # a pipe reports no size, so the read is bounded as well
-        return parse_profile(file.read(MAX_BYTES + 1), path.name, outside, decimal)
+        return parse_profile(file.read(MAX_BYTES + 1), path.name, outside, decimal, columns)
 
 
 def parse_profile(
-    data: bytes, name: str, outside: str = "hold", decimal: str | None = None
+    data: bytes,
+    name: str,
+    outside: str = "hold",
+    decimal: str | None = None,
+    columns: Sequence[str | int] | None = None,
 ) -> Profile:
     """`read_profile` for the content of a file called `name`, such as an upload."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.', ',' or None, got {decimal!r}")
+    if columns is not None:
+        _check_columns(columns)
     _check_size(len(data), name)
+    lines = decode_lines(bytes(data), name)
+    table = Table(lines)
     try:
-        rows = _table(*_split(decode_lines(bytes(data), name)))
-        points = _points(rows, decimal)
-    except _RowError as error:
+        rows = _only_pair(lines, table) if columns is None else table.select(columns)
+        points = _points(rows, decimal, table)
+    except RowError as error:
         row, cause = error.args
         raise ValueError(f"{name}, line {row.line}: {cause}") from None
     if len(points) < 2:
@@ -87,129 +90,110 @@ def _check_size(size: int, name: str) -> None:
         raise ValueError(f"{name} {cause}; keep fewer rows, or pass arrays to Profile(x, values)")
 
 
-def _quote(text: str) -> str:
-    return repr(text if len(text) <= 60 else text[:60] + "...")
+def _check_columns(columns: object) -> None:
+    def valid(column: object) -> bool:
+        if isinstance(column, str):
+            return bool(column.strip())
+        return isinstance(column, Integral) and not isinstance(column, bool) and int(column) >= 0
+
+    if not (isinstance(columns, tuple | list) and len(columns) == 2 and all(map(valid, columns))):
+        raise ValueError(
+            "columns must be a pair of headings or of numbers from 0, such as ('time', 'load') "
+            f"or (0, 2), got {show(columns)}"
+        )
 
 
-def _is_number(cell: str) -> bool:
-    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+def _only_pair(lines: list[str], table: Table) -> list[Row]:
+    """The rows of a file that has just x and a value, in that order."""
+    wide = [row for row in table.body if len(row.cells) > 2]
+    rows, delimiter = _split(lines)
+    try:
+        pairs = _data_rows(rows, delimiter)
+    except RowError:
+        if len(wide) <= len(table.body) / 2:
+            raise
+        pairs = []
+    # Settings beside the first rows, as some oscilloscopes write them, must not pass as titles.
+    if wide and (not pairs or wide[0].line < pairs[0].line <= table.body[-1].line):
+        cause = f"{quote(wide[0].text)} has {len(wide[0].cells)} columns, not 2; {table.choices()}"
+        if table.delimiter in ", " and not table.headings:
+            cause += "; if the numbers hold commas or spaces, put semicolons between them"
+        raise RowError(wide[0], cause)
+    for header in table.headings[:2]:
+        if len(header.cells) == 2:
+            left, right = map(_ABSCISSA.match, header.cells.values())
+            if right and not left:
+                first, second = header.cells
+                cause = f"{quote(header.text)} names the place or time second"
+                fix = f"pass columns={second, first}, or columns={first, second} to keep the order"
+                raise RowError(header, f"{cause}; put x first or {fix}")
+            if left:
+                break
+    return pairs
 
 
-def _resembles_number(cell: str) -> bool:
-    """Whether a cell is a number, a mistyped one, or the mark of a missing one."""
-    if _is_number(cell):
-        return True
-    if _STARTS_AS_NUMBER.match(cell):
-        words = re.findall(r"[^\W\d]{3,}", cell)
-        return not _DATE.match(cell) and len("".join(words)) <= len(cell) / 2
-    return bool(_MISSING.fullmatch(cell))
-
-
-def _row(line: int, text: str, delimiter: str) -> _Row:
-    spaced = text.replace("\t", " ") if delimiter == " " else text
-    cells = spaced.split(delimiter)
-    if '"' in text:
-        with suppress(csv.Error):  # the quotes then stay, and the cell is no number
-            cells = next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))
-    filled = {i: bare for i, cell in enumerate(cells) if (bare := cell.strip().strip("'"))}
-    return _Row(line, text.strip(), list(filled.values()), tuple(filled))
-
-
-def _split(lines: list[str]) -> tuple[list[_Row], str]:
+def _split(lines: list[str]) -> tuple[list[Row], str]:
     """The rows that are neither empty nor comments, and the delimiter that suits most of them."""
-    kept = [
-        (number, _END_COMMENT.sub("", line if line.isascii() else line.translate(_PLAIN)))
-        for number, line in enumerate(lines, 1)
-        if line.strip(" \t,;") and not _COMMENT.match(line)
-    ]
-    sample = kept[:: len(kept) // 500 + 1]
+    kept = content(lines)
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [_row(*line, delimiter).cells for line in sample]
-        numeric = sum(len(cells) > 1 and all(map(_is_number, cells)) for cells in rows)
-        return numeric, sum(delimiter in text for _, text in sample)
+        rows = sample_rows(kept, delimiter)
+        numeric = sum(
+            len(row.cells) > 1 and all(map(is_number, row.cells.values())) for row in rows
+        )
+        return numeric, sum(delimiter in row.text for row in rows)
 
-    declared = re.fullmatch(r'"?sep=([^\w"])"?\s*', lines[0], re.IGNORECASE)
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=score)
-    return [row for line in kept if (row := _row(*line, delimiter)).cells], delimiter
+    delimiter = declared_delimiter(lines) or max(DELIMITERS, key=score)
+    rows = (split_row(number, line, delimiter) for number, line in kept.items())
+    return [row for row in rows if row.cells], delimiter
 
 
-def _table(rows: list[_Row], delimiter: str) -> list[_Row]:
+def _data_rows(rows: list[Row], delimiter: str) -> list[Row]:
     """The rows of data: from the first that may be one to the last, all of them checked."""
-    inside = [i for i, row in enumerate(rows) if _resembles_number(row.cells[0])]
+    inside = [i for i, row in enumerate(rows) if resembles_number(row.cells[min(row.cells)])]
     if not inside:
         return []
 
-    def lacks_x(row: _Row) -> bool:
-        return len(row.cells) in (2, 3) and all(map(_resembles_number, row.cells[1:]))
+    def lacks_x(row: Row) -> bool:
+        rest = list(row.cells.values())[1:]
+        return len(rest) in (1, 2) and all(map(resembles_number, rest))
 
     # "Gauge;12" is a title above a header, but next to the data it may be a mistyped row.
     first = inside[0]
     last = max(i for i in range(inside[-1], len(rows)) if i == inside[-1] or lacks_x(rows[i]))
     while first and lacks_x(rows[first - 1]):
         first -= 1
-    if first and len((header := rows[first - 1]).cells) == 2:
-        left, right = (_NAMES_X.match(cell) for cell in header.cells)
-        if right and not left:
-            raise _RowError(header, f"{_quote(header.text)} names x second; put x first")
-    table = rows[first : last + 1]
-    for row in table:
+    data = rows[first : last + 1]
+    for row in data:
         _check_row(row, delimiter)
-        if delimiter not in " \t" and row.columns != table[0].columns:
-            cause = f"{_quote(row.text)} fills other columns than line {table[0].line}"
-            raise _RowError(row, f"{cause}; keep x and the value in the same two columns")
-    return table
+        if delimiter != "\t" and row.cells.keys() != data[0].cells.keys():
+            cause = f"{quote(row.text)} fills other columns than line {data[0].line}"
+            raise RowError(row, f"{cause}; keep x and the value in the same two columns")
+    return data
 
 
-def _check_row(row: _Row, delimiter: str) -> None:
-    fix = "or start the line with # if it is not data"
-    for cell in row.cells[:2]:
-        if not _is_number(cell):
-            cause = f"{_quote(cell)} in {_quote(row.text)} is not a finite number"
-            raise _RowError(row, f"{cause}; correct it, {fix}")
-    if (count := len(row.cells)) != 2:
-        cause = f"{_quote(row.text)} has {counted(count, 'column')}, not 2"
-        if count > 2 and delimiter in ", " and _is_number(row.cells[2]):
+def _check_row(row: Row, delimiter: str) -> None:
+    cells = list(row.cells.values())
+    for cell in cells[:2]:
+        require_number(row, cell)
+    if len(cells) != 2:
+        cause = f"{quote(row.text)} has {counted(len(cells), 'column')}, not 2"
+        fix = "or start the line with # if it is not data"
+        if len(cells) > 2 and delimiter in ", " and is_number(cells[2]):
             fix = "with semicolons between them if the numbers hold commas or spaces"
-        raise _RowError(row, f"{cause}; give just x and a value, {fix}")
+        if len(cells) > 2:
+            fix += "; or choose two with columns="
+        raise RowError(row, f"{cause}; give just x and a value, {fix}")
 
 
-def _decimal_mark(rows: list[_Row]) -> str:
-    """The one decimal mark that the numbers allow."""
-    marked = [(row, cell) for row in rows for cell in row.cells if "." in cell or "," in cell]
-    unsure = [(row, cell) for row, cell in marked if _EITHER_WAY.fullmatch(cell)]
-    sure = [cell for _, cell in marked if not _EITHER_WAY.fullmatch(cell)]
-    mark = "," if sure and not _NUMBER["."].fullmatch(sure[0]) else "."
-    other = "." if mark == "," else ","
-    if any(other in cell and _NUMBER[mark].fullmatch(cell) for cell in sure):
-        return mark  # 1,234.5 shows both marks at work
-    for row, cell in unsure:
-        # Spreadsheets that group digits with points separate cells with semicolons or tabs.
-        if other in cell or (not sure and re.search("[;\t]", row.text)):
-            fraction, whole = float(cell.replace(",", ".")), re.sub("[.,]", "", cell)
-            fix = "save the numbers without thousands separators and with four or more decimals"
-            cause = f"{cell!r} may mean {fraction:g} or {whole}"
-            raise _RowError(row, f"{cause}; pass decimal='.' or decimal=',', or {fix}")
-    return mark
-
-
-def _points(rows: list[_Row], decimal: str | None) -> dict[float, float]:
-    mark = decimal or _decimal_mark(rows)
-
-    def number(row: _Row, cell: str) -> float:
-        if not _NUMBER[mark].fullmatch(cell):
-            source = "as decimal= asks" if decimal else "as an earlier number does"
-            cause = f"{_quote(cell)} does not use the decimal mark {mark!r} {source}"
-            raise _RowError(row, f"{cause}; use one decimal mark throughout")
-        if math.isinf(value := float(cell.translate(_TO_PYTHON[mark]))):
-            raise _RowError(row, f"{_quote(cell)} is past 1e308; correct it or change the units")
-        return value
-
-    seen: dict[float, tuple[float, _Row]] = {}
+def _points(rows: list[Row], decimal: str | None, table: Table) -> dict[float, float]:
+    mark = decimal or decimal_mark(rows, table.body)
+    source = "as decimal= asks" if decimal else "as an earlier number does"
+    seen: dict[float, tuple[float, Row]] = {}
     for row in rows:
-        x, value = (number(row, cell) for cell in row.cells)
-        earlier, source = seen.setdefault(x, (value, row))
+        x, value = (read_number(row, cell, mark, source) for cell in row.cells.values())
+        earlier, origin = seen.setdefault(x, (value, row))
         if earlier != value:
-            cause = f"x = {x} has the value {value} here but {earlier} on line {source.line}"
-            raise _RowError(row, f"{cause}; remove one or, for a jump, move one x slightly")
+            cause = f"x = {x} has the value {value} here but {earlier} on line {origin.line}"
+            raise RowError(row, f"{cause}; remove one or, for a jump, move one x slightly")
     return {x: value for x, (value, _) in seen.items()}
