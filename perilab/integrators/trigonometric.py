@@ -39,11 +39,13 @@ class Trigonometric(Integrator):
     dt: float
     order: int = 4
     shift: float = 0.0
+    quadrature: str = "exact"
 
     def __post_init__(self) -> None:
         self._check(positive, "dt")
         self._check(lambda name, value: one_of(name, value, SAMPLES), "order")
         self._check(nonnegative, "shift")
+        self._check(lambda name, value: one_of(name, value, ("exact", "paper")), "quadrature")
 
     def _flow(
         self, stiffness: Stiffness, times: Array, samples: tuple[float, ...], loaded: bool
