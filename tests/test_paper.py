@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from perilab import Bar, Gaussian, Midpoint, Trigonometric, exact, paper, solve
+from perilab import Bar, Gaussian, Midpoint, Trigonometric, exact, panels, paper, solve
+from perilab.paper import experiments
 
 
 def computed(n, method, **options):
@@ -66,6 +67,85 @@ def test_table_4():
     table = paper.table(4)
     assert table["computed"].between(2e-8, 3e-8).all()
     assert set(table["verdict"]) == {"does not match"}
+
+
+def test_the_printed_mmi_rows_are_a_run_with_another_modulus():
+    table = paper.table(2)
+    rows = table[table["method"] == "MMI"]
+    assert rows["computed_at_E1"].tolist() == pytest.approx([1.09230, 1.09255, 0.82060], abs=6e-6)
+    assert rows["computed_at_E1"].tolist() == pytest.approx(rows["published"].tolist(), abs=5e-5)
+    for shown in (paper.as_text(2), paper.as_html(2)):
+        assert "run at E = 1 held against" in shown
+
+
+def test_table_4_contradicts_itself_in_both_readings():
+    table = paper.table(4)
+    u = exact.pulse(np.linspace(-np.pi, np.pi, 2001), 3.5)
+    peak = np.abs(u).max() / np.sqrt(np.mean(u**2))
+    assert peak == pytest.approx(1.77, abs=0.005)
+    most = (peak * table["published"]) ** 2
+    least = peak * table["published"] / np.sqrt(2 * table["N"] / 2.5)
+    np.testing.assert_allclose(table["most_squared"], most, rtol=3e-3)
+    np.testing.assert_allclose(table["least_rooted"], least, rtol=3e-3)
+    assert (table["published_l2"] > 3.6 * most).all()
+    assert (table["published_l2"] < least / 1.9).all()
+
+
+def test_the_limits_of_the_l2_error_are_reached_by_a_uniform_error_and_by_one_wrong_node():
+    run = paper.spectral_run(64, M=5)
+    right = run.u[-1].copy()
+    run.u[-1] = right + 1e-4
+    pointwise, squares = paper.spectral_errors(run)
+    assert experiments.l2_limits(run, pointwise).most_squared == pytest.approx(squares)
+    run.u[-1] = right + 1e-4 * (np.arange(128) == 64)
+    pointwise, squares = paper.spectral_errors(run)
+    assert experiments.l2_limits(run, pointwise).least_rooted == pytest.approx(np.sqrt(squares))
+
+
+@pytest.mark.parametrize("n", paper.TITLES)
+def test_every_row_that_does_not_match_has_its_reason(n):
+    table = paper.table(n)
+    reasons = set(table["reason"][table["verdict"] != "matches"])
+    assert reasons <= set(paper.tables.REASONS.values())
+    text = " ".join(paper.as_text(n).split())
+    assert all(reason[1:] in text for reason in reasons)
+
+
+def test_figure_1():
+    x = np.linspace(-10, 10, 201)
+    bonds = 0.1 * 4 / np.sqrt(np.pi) * np.exp(-((x[:, None] - x) ** 2))
+    step = 2 * np.eye(201) + 0.1**2 * (bonds - np.diag(bonds.sum(1)))
+    frames = [np.exp(-(x**2)), step @ np.exp(-(x**2)) / 2]
+    for _ in range(299):
+        frames.append(step @ frames[-1] - frames[-2])
+    np.testing.assert_allclose(experiments.long_run("MSV", 0.1).u, frames, atol=1e-11)
+    assert panels.ConvergencePanel(t_end=30).sheet.axes[1].get_ylim() == (0, 30)
+
+
+def test_figure_3():
+    run = paper.spectral_run(628, frames=7)
+    assert run.t[2:] == pytest.approx([1, 1.5, 2, 2.5, 3, 3.5])
+    inside = np.abs(run.x) < np.pi
+    assert np.abs(run.u[2:, inside] - exact.pulse(run.x[inside], run.t[2:])).max() < 1e-8
+
+
+def test_figure_4():
+    """Once the pulse is resolved, the error is the wave of the two neighbouring periods."""
+    for N in (32, 628):
+        x, distance = experiments.spectral_distance(paper.spectral_run(N))
+        images = exact.pulse(x - 5 * np.pi, 3.5) + exact.pulse(x + 5 * np.pi, 3.5)
+        np.testing.assert_allclose(distance, np.abs(images), atol=1e-14)
+    plain, squared = (panels.SpectralPanel(squared=s).sheet.axes[1].lines for s in (False, True))
+    for line, square in zip(plain[:3], squared[:3], strict=True):
+        np.testing.assert_allclose(square.get_ydata(), line.get_ydata() ** 2)
+
+
+def test_figure_5():
+    errors = np.array([paper.spectral_errors(paper.spectral_run(N, 5)) for N in (16, 24, 32, 64)])
+    assert (errors[1:] < errors[:-1] / 100).all()
+    assert (errors[-1] < [1e-14, 1e-28]).all()
+    assert paper.spectral_errors(paper.spectral_run(628, M=1))[0] == pytest.approx(0.5, abs=0.05)
+    assert paper.table(4)["computed_l2"].tolist() == pytest.approx([8.8e-17] * 6, rel=0.02, abs=0)
 
 
 def test_table_5():

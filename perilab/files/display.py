@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 import re
+import textwrap
 from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,11 @@ HEADINGS = {
     "length": "l / L",
     "computed_l2": "computed L²",
     "published_l2": "published L²",
+    "computed_at_E1": "run at E = 1",
+    "most_squared": "no root: at most",
+    "least_rooted": "root: at least",
 }
+_EXPLAINING = ("computed_at_E1", "most_squared", "least_rooted")
 VERDICTS = {"matches": "good", "within 10%": "near", "does not match": "bad"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -44,6 +49,8 @@ def _cell(column: str, value: Any) -> str:
         return f"{round(value, 2) + 0.0:.2f}"
     if column.startswith(("computed", "published", "error")):
         return f"{value:.4e}"
+    if column.startswith(("most_", "least_")):
+        return f"{value:.2e}"
     return f"{value:,}" if isinstance(value, int) else f"{value:.4g}"
 
 
@@ -52,15 +59,41 @@ def formatted(table: pandas.DataFrame) -> pandas.DataFrame:
     return table.assign(**{name: [_cell(name, x) for x in table[name].tolist()] for name in table})
 
 
+def _reasons(table: pandas.DataFrame) -> list[str]:
+    return table["reason"].tolist() if "reason" in table else [""] * len(table)
+
+
+def _marks(reasons: list[str]) -> dict[str, str]:
+    """A letter for each different reason."""
+    return dict(zip(dict.fromkeys(filter(None, reasons)), ascii_lowercase, strict=False))
+
+
+def _sentence(reason: str) -> str:
+    return f"{reason[0].upper()}{reason[1:]}."
+
+
+def text_table(table: pandas.DataFrame) -> str:
+    """The table for a terminal, with a `reason` column as notes below it."""
+    reasons = _reasons(table)
+    marks = _marks(reasons)
+    cells = formatted(table.drop(columns="reason", errors="ignore"))
+    if marks:
+        cells["note"] = [why and f"({marks[why]})" for why in reasons]
+    # A terminal keeps the names that Python uses, but for those that a note speaks of.
+    cells = cells.rename(columns={name: HEADINGS[name] for name in _EXPLAINING})
+    notes = [textwrap.fill(f"({mark}) {_sentence(why)}", 100) for why, mark in marks.items()]
+    return "\n".join([cells.to_string(index=False), *notes])
+
+
 def _superscript(exponent: re.Match[str]) -> str:
     return f"×10<sup>{int(exponent[1])}</sup>" if int(exponent[1]) else ""
 
 
 def html_table(table: pandas.DataFrame) -> str:
     """A `reason` column becomes notes below the table, which then fits a narrow page."""
-    reasons = table["reason"].tolist() if "reason" in table else [""] * len(table)
+    reasons = _reasons(table)
     table = table.drop(columns="reason", errors="ignore")
-    marks = dict(zip(dict.fromkeys(filter(None, reasons)), ascii_lowercase, strict=False))
+    marks = _marks(reasons)
 
     numeric = {name: table[name].dtype.kind in "iuf" for name in table}
 
@@ -82,7 +115,7 @@ def html_table(table: pandas.DataFrame) -> str:
     ]
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     notes = "".join(
-        f'<p class="perilab-reason"><sup>{mark}</sup> {html.escape(why[0].upper() + why[1:])}.</p>'
+        f'<p class="perilab-reason"><sup>{mark}</sup> {html.escape(_sentence(why))}</p>'
         for why, mark in marks.items()
     )
     rows = f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>"

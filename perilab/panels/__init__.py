@@ -1,5 +1,6 @@
 """The widgets that the notebooks and the dashboard share."""
 
+from perilab.panels.estimates import EnergyBoundsPanel, RoughOrdersPanel
 from perilab.panels.fracture import FractureLab
 from perilab.panels.kernels import DispersionPanel, JumpPanel
 from perilab.panels.nonlinear import BondStretchPanel, NonlinearPanel
@@ -16,12 +17,14 @@ __all__ = [
     "ConvergencePanel",
     "CostPanel",
     "DispersionPanel",
+    "EnergyBoundsPanel",
     "EnergyPanel",
     "FractureLab",
     "JumpPanel",
     "LoadsPanel",
     "NonlinearPanel",
     "RoughDataPanel",
+    "RoughOrdersPanel",
     "SpectralPanel",
     "StabilityPanel",
     "Workbench",

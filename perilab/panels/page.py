@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from perilab.panels.base import Panel, stylesheet
 from perilab.panels.callbacks import notice
+from perilab.panels.estimates import EnergyBoundsPanel, RoughOrdersPanel
 from perilab.panels.fracture import FractureLab
 from perilab.panels.kernels import DispersionPanel, JumpPanel
 from perilab.panels.nonlinear import BondStretchPanel, NonlinearPanel
@@ -35,7 +36,8 @@ PAPER = [
         r"A pulse $u_0 = e^{-x^2}$ spreads under $\rho\, u_{tt} = \int C(\xi)\, [u(x + \xi) - u(x)]"
         r"\, d\xi$ with a Gaussian kernel $C$. Each method is held against the exact solution.",
         "MSV and MMI fall with slope 2. MT and GT show the slopes 2.4 and 4 of the diagonal that "
-        "the paper adds. Switch the shift off: their error drops to that of the free ends.",
+        "the paper adds. Switch the shift off: their error drops to that of the free ends. "
+        "Up to t = 30, as in the paper's Figure 1, the wave meets those ends and comes back.",
     ),
     Topic(
         "Stability",
@@ -45,7 +47,8 @@ PAPER = [
         r"l \sqrt{\rho / E} = 0.1$; the other two schemes have no limit.",
         "One per cent past the limit is enough, and a finer grid does not move the limit. The von "
         "Neumann bound is safe but 30% short. Errors near 1 in the table mean bounded, not "
-        "accurate: the wave bounces between the free ends, while the exact one has long left.",
+        "accurate: the wave bounces between the free ends, while the exact one has long left. "
+        "The printed MMI rows are a run at E = 1, held against the solution at E = 100.",
     ),
     Topic(
         "Energy",
@@ -56,6 +59,18 @@ PAPER = [
         "Verlet's energy swings without drifting, though the paper calls it exact: by O(τ²) in "
         "physical units, which is O(τ) in the table's scaling. "
         "The implicit midpoint rule keeps it to round-off, and so do MT and GT without the shift.",
+    ),
+    Topic(
+        "Energy bounds",
+        EnergyBoundsPanel,
+        "Do the paper's energy estimates hold?",
+        r"With $H = E_\mathrm{kin} + E_\mathrm{el}$, its first theorem prints $H(t) + \nu "
+        r"\int_0^t e^{\nu (t - s)} E_\mathrm{ext}\, ds \le e^{\nu t} H(0) + \frac{1}{2 \nu} "
+        r"\int_0^t \int e^{\nu (t - s)}\, b^2 / \rho \, dx\, ds$. Here the pulse runs under "
+        r"$b = -e^{-x^2} \sin t$. On the right is the energy of $u = x^2$ on $(-2, 2)$.",
+        "As printed the inequality is false: moving the whole bar changes the external energy and "
+        "nothing else. With the elastic energy in its place it always holds. The discrete energy "
+        "errs by the order of its rule, as the paper says, once it includes the rule's weights.",
     ),
     Topic(
         "Classical limit",
@@ -73,7 +88,8 @@ PAPER = [
         r"On the period $(-M\pi, M\pi)$ each mode swings alone: $\hat u_k(t) = \hat u_k(0) "
         r"\cos \omega_k t$, with no time steps.",
         "The error falls to a floor before N = 64. That floor is the wave wrapping round the "
-        "period: 50% at M = 1, round-off at M = 5. The printed errors lie far above ours.",
+        "period: 50% at M = 1, round-off at M = 5. No solver can give the printed table: "
+        "its two errors contradict each other, whether the L² error has a root or not.",
     ),
     Topic(
         "Bond-stretch",
@@ -139,6 +155,15 @@ METHODS = [
         r"$v_0 = \mathrm{sign}(x)$.",
         "The classical bar stays continuous and sends two kinks outwards. The nonlocal one opens "
         "a jump that swings in place: the shortest waves have no group velocity.",
+    ),
+    Topic(
+        "Orders on a jump",
+        RoughOrdersPanel,
+        "What order is left on rough data?",
+        r"For rough data the paper expects $O(\tau^2) + O(h)$ of the midpoint rule with Verlet. "
+        r"Here the velocity starts with a jump, and the two parts of the error are told apart.",
+        "The claim holds: time keeps order 2, and space falls to order 1, because the nodes cannot "
+        "tell where the jump lies between them. On the edge of a cell it costs no order.",
     ),
     Topic(
         "Cost",

@@ -39,6 +39,7 @@ CELL = Choice("cell width <i>h</i>", 0.1, published.STEPS, "slider")
 ALONG = "position $x$", (-10.0, 10.0)
 
 _pulse_run = lru_cache(32)(paper.pulse_run)
+_long_run = lru_cache(8)(experiments.long_run)
 _stiff_run = lru_cache(32)(experiments.stiff_run)
 _pulse_error = lru_cache(32)(experiments.pulse_error)
 
@@ -48,17 +49,24 @@ class ConvergencePanel(Panel):
 
     name, caption = "convergence", paper.TITLES[1]
     shares = (1.25, 1, 1)
-    controls = {"method": METHOD, "h": CELL, "shift": SHIFT}
+    controls = {
+        "method": METHOD,
+        "h": CELL,
+        "shift": SHIFT,
+        "t_end": Choice("maps up to <i>t</i>", 3, {"3": 3, "30 (Figure 1)": 30}),
+    }
 
     def draw(self, p: Any, *axes: Axes) -> None:
         slopes, wave, error = axes
         run = _pulse_run(p.method, p.h, shift=p.shift)
-        errors = _pulse_error(run)
+        largest = _pulse_error(run).max()
+        if p.t_end == 30:
+            run = _long_run(p.method, p.h, p.shift)
         steps = curves.steps_axis(r"$h = \tau$", published.STEPS)
         frame(slopes, y=("largest error", (1e-8, 1e-1)), title="Error against step", **steps)
         for name, rows in self.table().groupby("method", sort=False):
             curves.error_line(slopes, rows["h"], rows["computed"], name, **method_style(name, True))
-        slopes.plot(p.h, errors.max(), **RING)
+        slopes.plot(p.h, largest, **RING)
         bars.space_time(
             wave,
             run,
@@ -69,10 +77,10 @@ class ConvergencePanel(Panel):
             f"The {p.method} solution",
             ALONG,
         )
-        digits, label = np.log10(errors + 1e-17), r"$\log_{10} |u - u_\mathrm{exact}|$"
-        bars.space_time(
-            error, run, digits, label, (-12, -2), "magma_r", "Where its error lies", ALONG
-        )
+        digits = np.log10(_pulse_error(run) + 1e-17)
+        label = r"$\log_{10} |u - u_\mathrm{exact}|$"
+        span = (-12, -2) if p.t_end == 3 else (-8, 0)
+        bars.space_time(error, run, digits, label, span, "magma_r", "Where its error lies", ALONG)
 
     def table(self) -> pandas.DataFrame:
         return paper.table(1, shift=self.values["shift"])

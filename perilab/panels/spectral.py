@@ -15,10 +15,11 @@ from perilab.analysis.accuracy import observed_orders
 from perilab.inputs.checks import Array
 from perilab.inputs.formula import Formula
 from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider
+from perilab.panels.controls import Choice, Slider, Switch
 from perilab.paper import experiments, studies
 from perilab.plots import curves
 from perilab.plots.style import (
+    BROWN,
     CLASSICAL,
     EXACT,
     GREY,
@@ -27,29 +28,41 @@ from perilab.plots.style import (
     ORANGE,
     PUBLISHED,
     RING,
+    SKY,
+    VIOLET,
     broad,
     frame,
     method_style,
 )
+from perilab.solution import Solution
 
 SIZES = (4, 8, 12, 16, 24, 32, 48, 64, 628)
 FLOOR = 1e-17
 SNAPSHOT_X = np.linspace(-9, 9, 181)
+# The coarse grids that are drawn beside the chosen one, and their colours.
+COARSE = {8: SKY, 16: VIOLET}
 
 
 @lru_cache(64)
-def _errors(M: float) -> list[float]:
-    return [experiments.spectral_errors(paper.spectral_run(N, M))[0] + FLOOR for N in SIZES]
+def _errors(M: float) -> Array:
+    """The pointwise and the L2 error, in a row for each of `SIZES`."""
+    return np.array([experiments.spectral_errors(paper.spectral_run(N, M)) for N in SIZES])
+
+
+@lru_cache(64)
+def _coarse_distance(N: int, M: float) -> tuple[Array, Array]:
+    return experiments.spectral_distance(paper.spectral_run(N, M))
 
 
 class SpectralPanel(Panel):
     """Test 4: the pulse on a periodic bar (-M pi, M pi) with 2 N nodes."""
 
     name, caption = "spectral", paper.TITLES[4]
-    height = 440
+    height = 460
     controls = {
         "N": Choice("modes <i>N</i>", 32, (*SIZES, 1256, 6284), "slider"),
         "M": Slider("half period <i>M</i> (in units of π)", 2.5, 1, 5, 0.1),
+        "squared": Switch("squared error, and L²", False),
     }
 
     def draw(self, p: Any, *axes: Axes) -> None:
@@ -61,33 +74,46 @@ class SpectralPanel(Panel):
             *_joined(run.x[some], times + 0.7 * run.u[2:, some]), label="Fourier", **broad(ORANGE)
         )
         snapshots.plot(*_joined(SNAPSHOT_X, times + 0.7 * _snapshots()), label="exact", **EXACT)
+        self._errors = experiments.spectral_errors(run)
+        self._along_the_bar(error, p, run)
+        self._against_modes(rates, p)
 
-        along = "position $x$", (-16, 16)
-        frame(error, along, ("error", (1e-17, 1)), "Error along the bar, t = 3.5", "y")
-        distance = np.abs(run.u[-1, some] - exact.pulse(run.x[some], 3.5)) + FLOOR
-        error.plot(run.x[some], distance, label="Fourier", color=ORANGE, lw=1.4)
-        error.axvline(-math.pi, label=r"$\pm\pi$", **GUIDE)
-        error.axvline(math.pi, **GUIDE)
+    def _along_the_bar(self, ax: Axes, p: Any, run: Solution) -> None:
+        power = 2 if p.squared else 1
+        y = "$|u_N - u|^2$" if p.squared else "$|u_N - u|$", (FLOOR**power, 1)
+        frame(ax, ("position $x$", (-16, 16)), y, "Error along the bar, t = 3.5", "y")
+        for N, colour in COARSE.items():
+            x, distance = _coarse_distance(N, p.M)
+            ax.plot(x, (distance + FLOOR) ** power, label=f"$N = {N}$", color=colour, lw=1.4)
+        x, distance = experiments.spectral_distance(run)
+        ax.plot(x, (distance + FLOOR) ** power, label="this $N$", color=ORANGE, lw=1.8)
+        ax.axvline(-math.pi, label=r"$\pm\pi$", **GUIDE)
+        ax.axvline(math.pi, **GUIDE)
 
-        frame(
-            rates, ("modes $N$", (3, 2e5)), ("relative error", (1e-17, 10)), "Error against N", "xy"
-        )
+    def _against_modes(self, ax: Axes, p: Any) -> None:
+        norm = int(p.squared)
+        floor = FLOOR**2 if p.squared else FLOOR
+        y = "$E_{L^2}$, a ratio of squares" if p.squared else r"$E_{L^\infty}$", (floor, 10)
+        frame(ax, ("modes $N$", (3, 2e5)), y, "Relative error against N", "xy")
         for M, dashes in ((1, "--"), (5, ":")):
-            rates.plot(SIZES, _errors(M), label=f"$M = {M}$", color=GREY, ls=dashes)
-        rates.plot(SIZES, _errors(p.M), label="this $M$", **method_style("Fourier", True))
+            ax.plot(SIZES, _errors(M)[:, norm] + floor, label=f"$M = {M}$", color=GREY, ls=dashes)
+        look = method_style("Fourier", True)
+        ax.plot(SIZES, _errors(p.M)[:, norm] + floor, label="this $M$", **look)
         table = self.table()
-        rates.plot(
-            table["N"], table["computed"], "v", color=ORANGE, mfc="none", label="Table 4, ours"
-        )
-        rates.plot(table["N"], table["published"], label="in print", **PUBLISHED)
-        self._error = experiments.spectral_errors(run)[0]
-        rates.plot(p.N, self._error + FLOOR, **RING)
+        ours = table["computed_l2" if p.squared else "computed"]
+        printed = table["published_l2" if p.squared else "published"]
+        ax.plot(table["N"], ours, "v", color=ORANGE, mfc="none", label="Table 4, ours")
+        ax.plot(table["N"], printed, label="in print", **PUBLISHED)
+        if p.squared:
+            ax.plot(table["N"], table["most_squared"], label="most possible", color=BROWN)
+        ax.plot(p.N, self._errors[norm] + floor, **RING)
 
     def table(self) -> pandas.DataFrame:
         return paper.table(4).drop(columns="method")
 
     def remark(self) -> str:
-        return f"On [−π, π] this run's relative error is {self._error:.2e}."
+        pointwise, squares = self._errors
+        return f"On [−π, π] this run's relative error is {pointwise:.2e}, and {squares:.2e} in L²."
 
 
 @cache

@@ -2,6 +2,7 @@
 for the Nonlocal Wave Equation of the Peridynamics*, recomputed and set beside the print.
 """
 
+from perilab.paper.estimates import energy_errors, energy_inequality, rough_errors
 from perilab.paper.experiments import (
     METHODS,
     energy_drift,
@@ -19,10 +20,13 @@ __all__ = [
     "as_html",
     "as_text",
     "energy_drift",
+    "energy_errors",
+    "energy_inequality",
     "energy_table",
     "manufactured_bar",
     "pulse_run",
     "released_bar",
+    "rough_errors",
     "spectral_errors",
     "spectral_run",
     "table",

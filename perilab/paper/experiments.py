@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -30,9 +31,9 @@ STRAIN = 0.1
 def method(name: str, h: float, dt: float, shift: bool = False) -> tuple[Space, Integrator]:
     """One of the paper's four combinations. Its `shift` is h^2.4 for MT and h^4 for GT."""
     if one_of("method", name, METHODS) == "GT":
-        return Gauss(h), Trigonometric(dt, 4, shift * h**4)
+        return Gauss(h), Trigonometric(dt, 4, shift * h**4, quadrature="paper")
     if name == "MT":
-        return Midpoint(h), Trigonometric(dt, 2, shift * h**2.4)
+        return Midpoint(h), Trigonometric(dt, 2, shift * h**2.4, quadrature="paper")
     return Midpoint(h), (Verlet if name == "MSV" else ImplicitMidpoint)(dt)
 
 
@@ -56,6 +57,12 @@ def pulse_run(
     return solve(bar, *method(name, h, h if dt is None else dt, shift), t_end, save_every=1)
 
 
+def long_run(name: str, h: float, shift: bool = True) -> Solution:
+    """Figure 1, which shows MSV at h = 0.1: the pulse up to t = 30, with dt = h and 300 frames."""
+    every = max(1, round(0.1 / h))
+    return solve(pulse_bar(name, h), *method(name, h, h, shift), 30, save_every=every)
+
+
 def stiff_run(name: str, h: float, dt: float, t_end: float = 30) -> Solution:
     """A run of Table 2. Its steps pass Verlet's limit on purpose, so that is not computed."""
     choice = method(name, h, dt, shift=True)
@@ -68,6 +75,12 @@ def pulse_error(run: Solution) -> Array:
     """|u - exact| at every node and frame of a pulse run."""
     material = run.body.material
     return np.abs(run.u - exact.pulse(run.x, run.t, material.E, length=material.length))
+
+
+def mismatched_error(h: float, dt: float) -> float:
+    """Table 2's printed MMI rows: a run at E = 1, held against the exact solution at E = 100."""
+    run = pulse_run("MMI", h, dt, t_end=30, E=1)
+    return float(np.abs(run.u - exact.pulse(run.x, run.t, E=100)).max())
 
 
 def classical_distance(run: Solution) -> float:
@@ -101,12 +114,43 @@ def spectral_run(N: int = 6284, M: float = 2.5, t_end: float = 3.5, frames: int 
     return solve(bar, Fourier(half / whole("N", N)), time, t_end, save_every=1)
 
 
+def spectral_distance(run: Solution) -> tuple[Array, Array]:
+    """x and |u - exact| at the last frame, on 700 evenly spaced nodes at most."""
+    some = slice(None, None, len(run.x) // 700 + 1)
+    return run.x[some], np.abs(run.u[-1, some] - exact.pulse(run.x[some], run.t[-1]))
+
+
+def _measured(run: Solution) -> Array:
+    """Which nodes lie in [-pi, pi], where Test 4 takes its errors."""
+    return np.abs(run.x) <= math.pi * (1 + 1e-12)
+
+
 def spectral_errors(run: Solution) -> tuple[float, float]:
     """The paper's two errors on [-pi, pi] at the last frame. Its "L2 error" has no root."""
-    inside = np.abs(run.x) <= math.pi * (1 + 1e-12)
+    inside = _measured(run)
     u = run.u[-1, inside]
     error = u - exact.pulse(run.x[inside], run.t[-1])
     return float(np.abs(error).max() / np.abs(u).max()), float(np.sum(error**2) / np.sum(u**2))
+
+
+@dataclass(frozen=True)
+class L2Limits:
+    """What a relative pointwise error E_inf allows of the "L2 error", read in either way.
+
+    The sum of e^2 over n nodes lies between max e^2 and n max e^2, and max |e| = E_inf max |u|.
+    With no root, as the paper defines it:  E_L2 <= n (E_inf max |u|)^2 / sum u^2 = `most_squared`.
+    With a root:                            E_L2 >= E_inf max |u| / sqrt(sum u^2) = `least_rooted`.
+    """
+
+    most_squared: float
+    least_rooted: float
+
+
+def l2_limits(run: Solution, pointwise: float) -> L2Limits:
+    """The limits for any solution near this run's that has the `pointwise` error on its nodes."""
+    u = run.u[-1, _measured(run)]
+    one_node = float((pointwise * np.abs(u).max()) ** 2 / np.sum(u**2))
+    return L2Limits(most_squared=len(u) * one_node, least_rooted=math.sqrt(one_node))
 
 
 def released_bar(

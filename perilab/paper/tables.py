@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from perilab.files.display import formatted, html_table, power_of_ten
+from perilab.files.display import html_table, power_of_ten, text_table
 from perilab.inputs.checks import one_of, whole
 from perilab.paper import experiments as runs
 from perilab.paper import published
@@ -30,8 +30,15 @@ CLOSE = 0.1  # for Table 5, whose set-up is not printed
 # Known reasons, by (table, method, row within the method); None stands for any.
 REASONS: dict[tuple[int, str | None, int | None], str] = {
     (1, "MT", 1): "a misprint: the printed order fits our figure",
-    (2, "MMI", None): "cause unknown; no shift explains it",
-    (4, None, None): "ours is far smaller; cause unknown",
+    (2, "MMI", None): (
+        "the print is a run at E = 1 held against the exact solution at E = 100, which the "
+        'column "run at E = 1" repeats'
+    ),
+    (4, None, None): (
+        "no solver can give the printed pair of errors. Beside the printed pointwise error, the "
+        "printed L² error is too large if it has no root, as the paper defines it, and too small "
+        "if it has one"
+    ),
     (5, None, None): "the set-up is not printed; ours is inferred",
 }
 
@@ -53,7 +60,13 @@ def _table_2() -> Rows:
     for name, figures in published.TABLE_2.items():
         for (h, dt), figure in zip(published.TABLE_2_STEPS, figures, strict=True):
             run = runs.stiff_run(name, h, dt)
-            yield _row(name, run, computed=runs.pulse_error(run).max(), published=figure)
+            yield _row(
+                name,
+                run,
+                computed=runs.pulse_error(run).max(),
+                published=figure,
+                computed_at_E1=runs.mismatched_error(h, dt) if name == "MMI" else np.nan,
+            )
 
 
 def _table_3() -> Rows:
@@ -65,12 +78,16 @@ def _table_3() -> Rows:
 
 def _table_4() -> Rows:
     for N, figures in published.TABLE_4.items():
-        errors = runs.spectral_errors(runs.spectral_run(N))
-        squares = {"computed_l2": errors[1], "published_l2": figures[1]}
+        run = runs.spectral_run(N)
+        errors = runs.spectral_errors(run)
+        limits = runs.l2_limits(run, figures[0])
         yield {
             "method": "Fourier",
             "N": N,
-            **squares,
+            "computed_l2": errors[1],
+            "published_l2": figures[1],
+            "most_squared": limits.most_squared,
+            "least_rooted": limits.least_rooted,
             "computed": errors[0],
             "published": figures[0],
         }
@@ -90,7 +107,7 @@ def _judge(n: int, name: str, row: int, difference: float, shift: bool) -> tuple
     if not shift and name in ("MT", "GT"):
         return verdict, "no shift: only the free ends' error is left"
     keys = [(n, name, row), (n, name, None), (n, None, None)]
-    return verdict, next((REASONS[key] for key in keys if key in REASONS), "cause unknown")
+    return verdict, next((REASONS[key] for key in keys if key in REASONS), "this row should match")
 
 
 @cache
@@ -113,6 +130,10 @@ def table(n: int, *, shift: bool = True) -> pandas.DataFrame:
 
     `difference` is computed / published - 1, and within 0.5% the `verdict` is "matches".
     `shift=False` gives Table 1 without the diagonal that the paper adds for MT and GT.
+
+    Table 2's `computed_at_E1` is the error of a run at E = 1 against the solution at E = 100.
+    In Table 4 the printed pointwise error allows an L2 error of `most_squared` at most if that
+    has no root, and of `least_rooted` at least if it has one.
     """
     if one_of("n", n, TITLES) != 1 and not shift:
         raise ValueError(f"shift=False is for Table 1 only, got n = {n}.")
@@ -136,7 +157,7 @@ def energy_table(N: int = 200, *, shift: bool = True) -> pandas.DataFrame:
 
 def as_text(n: int) -> str:
     """Table `n` for a terminal."""
-    return formatted(table(n)).to_string(index=False)
+    return text_table(table(n))
 
 
 def as_html(n: int) -> str:

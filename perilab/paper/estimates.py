@@ -1,0 +1,141 @@
+"""The estimates that the paper states and does not test: two on the energy, one on rough data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import cumulative_simpson, quad
+
+from perilab import exact
+from perilab.analysis.accuracy import ONLY_ENDS
+from perilab.bodies import Bar
+from perilab.inputs.checks import Array, finite, positive
+from perilab.inputs.formula import Formula
+from perilab.integrators import Trigonometric, Verlet
+from perilab.materials import Gaussian
+from perilab.paper.experiments import PULSE
+from perilab.solution import Solution
+from perilab.solver import solve
+from perilab.space import Gauss, Midpoint
+
+LOAD = "-exp(-x^2) * sin(t)"
+STEPS = (0.2, 0.1, 0.05, 0.025)
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """The sides of the energy inequality at the times `t`, each times exp(-nu t).
+
+    With H = E_kin + E_el, and integrals over 0 < s < t:
+
+        printed   = exp(-nu t) H(t) + nu int exp(-nu s) E_ext(s) ds
+        corrected = exp(-nu t) H(t) + nu int exp(-nu s) E_el(s) ds
+        bound     = H(0) + 1 / (2 nu) int exp(-nu s) int b(x, s)^2 / rho dx ds
+
+    corrected <= bound follows from H' = int b u_t dx <= nu E_kin + int b^2 / (2 nu rho) dx.
+    `printed` has no bound: moving the whole bar changes E_ext = -int b u dx, and nothing else.
+    """
+
+    t: Array
+    printed: Array
+    corrected: Array
+    bound: Array
+
+
+def inequality_sides(run: Solution, load: str, nu: float) -> Inequality:
+    """The `Inequality` of a free bar that ran under the force `load`, with every step kept."""
+    decay = np.exp(-positive("nu", nu) * run.t)
+
+    def integral(values: Array) -> Array:
+        return cumulative_simpson(decay * values, x=run.t, initial=0)
+
+    force = Formula(load, ("x", "t"))(*np.meshgrid(run.x, run.t))
+    weight = run.h / len(run.space.places)
+    squares = weight * np.sum(force**2, axis=1) / run.body.rho
+    held = run.energy.kinetic + run.energy.elastic
+    return Inequality(
+        t=run.t,
+        printed=decay * held + nu * integral(run.energy.external),
+        corrected=decay * held + nu * integral(run.energy.elastic),
+        bound=held[0] + integral(squares) / (2 * nu),
+    )
+
+
+def energy_inequality(nu: float = 1, offset: float = 0) -> Inequality:
+    """The energy inequality up to t = 6 for u0 = offset + exp(-x^2) and b = -exp(-x^2) sin t."""
+    start = f"{finite('offset', offset)} + {PULSE}"
+    bar = Bar(Gaussian(1, 1), (-10, 10), u0=start, force=LOAD)
+    run = solve(bar, Midpoint(0.25), Verlet(0.05), 6, save_every=1)
+    return inequality_sides(run, LOAD, nu)
+
+
+def parabola_energy() -> float:
+    """The energy of u = x^2 on the Gaussian bar (-2, 2).
+
+    It is 1/4 of the double integral of C(y - x) (y^2 - x^2)^2, which is
+    1/6 int_0^4 C(xi) xi^2 (4 - xi)^3 dxi.
+    """
+
+    def integrand(xi: float) -> float:
+        return 4 / np.sqrt(np.pi) * np.exp(-(xi**2)) * xi**2 * (4 - xi) ** 3 / 6
+
+    return float(quad(integrand, 0, 4, epsabs=1e-13)[0])
+
+
+def energy_errors() -> dict[str, Array]:
+    """|exact - discrete energy| by each rule, for h = 0.2, 0.1, 0.05, 0.025.
+
+    The bar of `parabola_energy` is released, and the error is the largest up to t = 2.
+    The discrete energy includes the quadrature weights.
+    """
+    bar = Bar(Gaussian(1, 1), (-2, 2), u0="x^2")
+    truth = parabola_energy()
+    errors = {}
+    for name, rule in (("midpoint", Midpoint), ("Gauss", Gauss)):
+        runs = [solve(bar, rule(h), Trigonometric(0.5), 2) for h in STEPS]
+        errors[name] = np.array([np.abs(run.energy.total - truth).max() for run in runs])
+    return errors
+
+
+@dataclass(frozen=True)
+class RoughErrors:
+    """The largest errors on |x| < 4 at t = 1, one for each h = dt of `steps`.
+
+    `space` is the grid's exact solution against the continuum's, `time` is Verlet's against the
+    grid's, and `total` is Verlet's against the continuum's.
+    """
+
+    steps: Array
+    space: Array
+    time: Array
+    total: Array
+
+
+def rough_run(h: float, place: float, scheme: type[Verlet | Trigonometric] = Verlet) -> Solution:
+    """v0 = sign(x - place h) up to t = 1, with dt = h. The cells have an edge at x = 0."""
+    bar = Bar(Gaussian(1, 1), (-12, 12), v0=f"sign(x - {place * h})")
+    return solve(bar, Midpoint(h), scheme(h), 1, ONLY_ENDS)
+
+
+def rough_errors(place: float = 0.25) -> RoughErrors:
+    """The errors of the midpoint rule with Verlet, where the velocity starts with a jump.
+
+    The jump lies `place` h from the edge of a cell. The nodes cannot tell it from one on that
+    edge, which costs O(place h); the time step costs O(dt^2) wherever it lies.
+    """
+    if not 0 <= finite("place", place) < 0.5:
+        raise ValueError(f"place must be at least 0 and below 0.5, got {place:g}.")
+    space = []
+    time = []
+    total = []
+    for h in STEPS:
+        run = rough_run(h, place)
+        inside = np.abs(run.x) < 4
+        stepped = run.u[-1, inside]
+        on_grid = rough_run(h, place, Trigonometric).u[-1, inside]
+        truth = exact.jump(run.x[inside] - place * h, 1)
+        space.append(np.abs(on_grid - truth).max())
+        time.append(np.abs(stepped - on_grid).max())
+        total.append(np.abs(stepped - truth).max())
+    return RoughErrors(np.array(STEPS), np.array(space), np.array(time), np.array(total))
