@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from perilab import exact
 from perilab.analysis.accuracy import observed_orders
 from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider
+from perilab.panels.controls import Slider
 from perilab.paper import estimates
 from perilab.plots import curves
 from perilab.plots.style import BROWN, EXACT, GUIDE, SKY, VIOLET, frame, method_style
@@ -80,11 +80,7 @@ class RoughOrdersPanel(Panel):
     caption = "The error at t = 1 on the finest level, and its order"
     shares = (1, 1.2)
     controls = {
-        "place": Choice(
-            "the jump's distance from a cell's edge, in <i>h</i>",
-            0.25,
-            (0, 0.1, 0.25, 0.4),
-        )
+        "place": Slider("the jump's distance from a cell's edge, in <i>h</i>", 0.25, 0, 0.45, 0.05)
     }
 
     def _parts(self) -> dict[str, Any]:
@@ -104,10 +100,11 @@ class RoughOrdersPanel(Panel):
         wave.plot(p.place * h - x, -right, **EXACT)
         wave.axvline(0, label="a cell's edge", **GUIDE)
 
+        orders = self.table().set_index("part")["order"]
         frame(
             slopes,
             y=("largest error", (1e-5, 1e-1)),
-            title="Error against step",
+            title=f"Order {orders['space']:.1f} in space, {orders['time']:.1f} in time",
             **curves.steps_axis(r"$h = \tau$", estimates.STEPS),
         )
         looks = {
@@ -116,7 +113,7 @@ class RoughOrdersPanel(Panel):
             "both": method_style("MSV", True, ls="--"),
         }
         for name, errors in self._parts().items():
-            curves.error_line(slopes, estimates.STEPS, errors, name, **looks[name])
+            slopes.plot(estimates.STEPS, errors, label=name, **looks[name])
 
     def table(self) -> pandas.DataFrame:
         rows = [

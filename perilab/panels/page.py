@@ -61,7 +61,7 @@ PAPER = [
         "The implicit midpoint rule keeps it to round-off, and so do MT and GT without the shift.",
     ),
     Topic(
-        "Energy bounds",
+        "Estimates",
         EnergyBoundsPanel,
         "Do the paper's energy estimates hold?",
         r"With $H = E_\mathrm{kin} + E_\mathrm{el}$, its first theorem prints $H(t) + \nu "
@@ -157,7 +157,7 @@ METHODS = [
         "a jump that swings in place: the shortest waves have no group velocity.",
     ),
     Topic(
-        "Orders on a jump",
+        "Rough orders",
         RoughOrdersPanel,
         "What order is left on rough data?",
         r"For rough data the paper expects $O(\tau^2) + O(h)$ of the midpoint rule with Verlet. "
