@@ -67,7 +67,8 @@ class Recorder:
         kept[...], self.v[frame] = u, v
         record = operator.observe(kept, t)
         external = self.work.external(u, t) if self._loaded else 0.0
-        row = record.pop("elastic"), external, operator.fracture, self.work.total(external)
+        work = self.work.total(external) + self.clock.within_steps.work
+        row = record.pop("elastic"), external, operator.fracture, work
         for name, values in record.items():
             if name not in self.fields:
                 self.fields[name] = np.empty((self.clock.frames, *values.shape))

@@ -43,7 +43,8 @@ LOADED = Bar(Gaussian(1, 1), (-2, 2), u0="x^2", force=lambda x, t: -(x**2 + pull
     ],
 )
 def test_orders_under_a_manufactured_load(rule, expected, errors):
-    study = convergence(LOADED, rule(0.4), Trigonometric(0.4, expected), 2, "x^2 * cos(t)")
+    scheme = Trigonometric(0.4, expected, quadrature="paper")
+    study = convergence(LOADED, rule(0.4), scheme, 2, "x^2 * cos(t)")
     assert study.table["error"].tolist() == pytest.approx(errors, rel=1e-3)
     assert study.order == pytest.approx(expected, abs=0.1)
 

@@ -70,7 +70,12 @@ def by_formula(scheme, matrix, u, v, B, dt, steps):
 @pytest.mark.parametrize(("rule", "ends"), GRIDS)
 @pytest.mark.parametrize(
     "scheme",
-    [Verlet(0.1), ImplicitMidpoint(0.1), Trigonometric(0.1, 2), Trigonometric(0.1, 4, shift=0.3)],
+    [
+        Verlet(0.1),
+        ImplicitMidpoint(0.1),
+        Trigonometric(0.1, 2, quadrature="paper"),
+        Trigonometric(0.1, 4, shift=0.3, quadrature="paper"),
+    ],
     ids=repr,
 )
 def test_steps_follow_the_formulas(scheme, rule, ends):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from perilab.inputs.checks import Array
 from perilab.inputs.spec import Spec
@@ -12,13 +13,23 @@ from perilab.space import Operator
 Steps: TypeAlias = Iterator[tuple[int, Array, Array]]
 
 
-class Clock(NamedTuple):
+@dataclass
+class WithinSteps:
+    """What happened between the ends of the steps so far, which only the scheme can know."""
+
+    #: The work of loads and supports beyond the trapezoidal rule, which the driver applies.
+    work: float = 0.0
+
+
+@dataclass(frozen=True)
+class Clock:
     """`steps` equal steps from `start` to `end`, with a frame every `stride` and at the end."""
 
     start: float
     end: float
     steps: int
     stride: int
+    within_steps: WithinSteps = field(default_factory=WithinSteps, compare=False, repr=False)
 
     @property
     def dt(self) -> float:

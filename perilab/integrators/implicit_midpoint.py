@@ -11,6 +11,7 @@ import numpy as np
 from perilab.errors import StepFailure
 from perilab.inputs.checks import Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
+from perilab.integrators.following import watching_loads
 from perilab.space import Operator
 from perilab.space.operator import Stiffness
 
@@ -32,6 +33,9 @@ class ImplicitMidpoint(Integrator):
         self._check(positive, "dt")
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
+        return watching_loads(self._steps(operator, u, v, clock), operator, clock)
+
+    def _steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         # With c = dt^2 / 4, half the step's displacement solves d = dt/2 v + c a(u + d).
         dt, c = clock.dt, clock.dt**2 / 4
         if c * operator.stiffness.bound > 1e12:

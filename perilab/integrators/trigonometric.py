@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from perilab.errors import warn
 from perilab.inputs.checks import Array, nonnegative, one_of, positive
 from perilab.integrators.base import Clock, Integrator, Steps
+from perilab.integrators.following import watching_loads
 from perilab.integrators.matrix_functions import MatrixFunctions
-from perilab.space.operator import Operator, Stiffness
+from perilab.integrators.polynomial_load import interpolant, powers, response
+from perilab.space.operator import Operator, Stiffness, dot
 
-# Where a varying load is sampled within a step, by order: the midpoint and the Gauss points.
-SAMPLES = {2: (0.5,), 4: (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))}
+# Where a varying load is sampled, by quadrature and order. No sample is at the end of a step,
+# so a jump there falls on the right side.
+SAMPLES: dict[str, dict[int, tuple[float, ...]]] = {
+    "exact": {2: (1 / 4, 3 / 4), 4: (1 / 8, 3 / 8, 5 / 8, 7 / 8)},
+    "paper": {2: (0.5,), 4: (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))},
+}
+# The dt omega, by order, at which the paper's rule misplaces a mode's equilibrium by 4% and 0.4%.
+PAPER_PHASE = {2: 1.0, 4: 2.0}
 LEAP_PHASE = 400.0  # the t omega that one basis spans, unless a single step is longer
 LEAP_VALUES = 2**19  # the frames times nodes that one basis serves
 
@@ -26,14 +36,40 @@ def _sine_over(t: Array | float, omega: Array) -> Array:
     return np.sin(t * omega) / omega
 
 
+def _flow(
+    stiffness: Stiffness, shift: float, times: Array, samples: tuple[float, ...], loaded: bool
+) -> MatrixFunctions:
+    """From (u, v, loads) to u and v at each of `times`; with no `samples`, one steady load."""
+    t = times[:, None]
+
+    def functions(eigenvalues: Array) -> Array:
+        omega = np.sqrt(eigenvalues + shift)
+        cos, sin = np.cos(t * omega), _sine_over(t, omega)
+        u, v = [cos, sin], [-(omega**2) * sin, cos]
+        for s in samples:
+            u.append(t / len(samples) * _sine_over((1 - s) * t, omega))
+            v.append(t / len(samples) * np.cos((1 - s) * t * omega))
+        if not samples and loaded:
+            u.append(2 * _sine_over(t / 2, omega) ** 2)
+            v.append(sin)
+        return np.array([u, v]).transpose(2, 0, 1, 3).reshape(2 * len(t), len(u), -1)
+
+    return MatrixFunctions(stiffness, functions, float(times[-1]))
+
+
 @dataclass(frozen=True, repr=False)
 class Trigonometric(Integrator):
     """The variation-of-constants formula: free motion is exact, for any dt.
 
-    A load that does not change during a step is integrated exactly, any other by the midpoint
-    rule (`order=2`) or by two Gauss points (`order=4`). On a nonlinear law the linear part is
-    exact and the rest acts as a load at both ends of a step, which is second order whatever
-    `order` is. `shift` is added to the diagonal of Omega^2, as in the paper; it is not needed.
+    u(dt) = cos(dt Omega) u + sin(dt Omega) / Omega v + the integral over the step of
+    sin((dt - s) Omega) / Omega load(s). A load that does not change during a step is integrated
+    exactly. Any other is replaced by a line (`order=2`) or a cubic (`order=4`) through samples,
+    and that is integrated exactly, so a ramp is exact for any dt. `quadrature="paper"` applies
+    the midpoint rule or two Gauss points to the whole integrand, and needs a small dt Omega.
+
+    On a nonlinear law the linear part is exact and the rest acts as a load at both ends of a
+    step, which is second order whatever `order` is. `shift` is added to the diagonal of Omega^2,
+    as in the paper; it is not needed.
     """
 
     dt: float
@@ -43,34 +79,16 @@ class Trigonometric(Integrator):
 
     def __post_init__(self) -> None:
         self._check(positive, "dt")
-        self._check(lambda name, value: one_of(name, value, SAMPLES), "order")
+        self._check(lambda name, value: one_of(name, value, (2, 4)), "order")
         self._check(nonnegative, "shift")
-        self._check(lambda name, value: one_of(name, value, ("exact", "paper")), "quadrature")
-
-    def _flow(
-        self, stiffness: Stiffness, times: Array, samples: tuple[float, ...], loaded: bool
-    ) -> MatrixFunctions:
-        """From (u, v, loads) to u and v at each of `times`; with no `samples`, one steady load."""
-        t = times[:, None]
-
-        def functions(eigenvalues: Array) -> Array:
-            omega = np.sqrt(eigenvalues + self.shift)
-            cos, sin = np.cos(t * omega), _sine_over(t, omega)
-            u, v = [cos, sin], [-(omega**2) * sin, cos]
-            for s in samples:
-                u.append(t / len(samples) * _sine_over((1 - s) * t, omega))
-                v.append(t / len(samples) * np.cos((1 - s) * t * omega))
-            if not samples and loaded:
-                u.append(2 * _sine_over(t / 2, omega) ** 2)
-                v.append(sin)
-            return np.array([u, v]).transpose(2, 0, 1, 3).reshape(2 * len(t), len(u), -1)
-
-        return MatrixFunctions(stiffness, functions, float(times[-1]))
+        self._check(lambda name, value: one_of(name, value, SAMPLES), "quadrature")
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         if operator.linear and operator.steady:
             return self._leap(operator, u, v, clock)
-        return self._step(operator, u, v, clock)
+        # The paper's rule is judged by the same samples: one alone says nothing of a load's shape.
+        shares = SAMPLES["exact"][self.order]
+        return watching_loads(self._step(operator, u, v, clock), operator, clock, shares)
 
     def _leap(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         """Go from frame to frame, many at once, without the steps between."""
@@ -87,35 +105,118 @@ class Trigonometric(Integrator):
             if not ahead or (ahead[-1] < last == clock.steps - done):
                 ahead.append(last)
             if known is None or known[0] != ahead:
-                known = ahead, self._flow(stiffness, dt * np.array(ahead), (), load is not None)
+                times = dt * np.array(ahead)
+                known = ahead, _flow(stiffness, self.shift, times, (), load is not None)
             states = known[1](u, v, load)
             for steps, u, v in zip(ahead, states, states, strict=True):
                 yield done + steps, u, v
             done += ahead[-1]
 
     def _step(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
-        dt, samples = clock.dt, SAMPLES[self.order]
-        # The stiffness is another object after bonds have broken.
-        flow = lru_cache(2)(lambda of, at: self._flow(of, np.array([dt]), at, True))
-
-        def kick(t: float) -> Array | float:
-            """Half a step of what is nonlinear."""
-            if operator.linear:
-                return 0.0
-            rest, load = operator.acceleration(u, t) + operator.stiffness(u), operator.load(t)
-            return dt / 2 * (rest if load is None else rest - load)
-
-        push = kick(clock.start)
+        """Half a kick by what is nonlinear, the linear flow under the load, and half a kick."""
+        flow = LoadedFlow(self, operator, clock)
+        remainder = Remainder(operator, clock.dt)
+        push = remainder.half_kick(u, clock.start)
         for step in range(1, clock.steps + 1):
-            loads: list[Any] = [operator.load(clock.time(step - 1 + s)) for s in (0, *samples, 1)]
-            if operator.steady or all(np.array_equal(loads[0], load) for load in loads[1:]):
-                u, v = flow(operator.stiffness, ())(u, v + push, loads[0])
-            else:
-                u, v = flow(operator.stiffness, samples)(u, v + push, *loads[1:-1])
-            push = kick(clock.time(step))
+            u, v = flow.across(step, u, v + push)
+            push = remainder.half_kick(u, clock.time(step))
             v += push
             yield step, u, v
 
     @staticmethod
     def amplification(z: Array) -> list[list[Array]]:
         return [[np.cos(z), np.sinc(z / np.pi)], [-z * np.sin(z), np.cos(z)]]
+
+
+class LoadedFlow:
+    """The steps of u'' + Omega^2 u = load(t), by the scheme's quadrature."""
+
+    def __init__(self, scheme: Trigonometric, operator: Operator, clock: Clock) -> None:
+        self.scheme = scheme
+        self.operator = operator
+        self.clock = clock
+        self.shares = SAMPLES[scheme.quadrature][scheme.order]
+        self._at_ends = powers((0.0, 1.0), len(self.shares))
+        self._judged = False
+        # The stiffness is another object after bonds have broken.
+        times = np.array([clock.dt])
+        self._sampled = lru_cache(2)(lambda of, at: _flow(of, scheme.shift, times, at, True))
+        self._polynomial = lru_cache(1)(lambda of: MatrixFunctions(of, self._response, clock.dt))
+
+    def _response(self, eigenvalues: Array) -> Array:
+        return response(np.sqrt(eigenvalues + self.scheme.shift), self.clock.dt, len(self.shares))
+
+    def across(self, step: int, u: Array, v: Array) -> Iterable[Array]:
+        """u and v at the end of this step."""
+        operator = self.operator
+        times = [self.clock.time(step - 1 + s) for s in (0, *self.shares, 1)]
+        loads: list[Any] = [operator.load(t) for t in times]
+        if operator.steady or all(np.array_equal(loads[0], load) for load in loads[1:]):
+            return self._sampled(operator.stiffness, ())(u, v, loads[0])
+        if self.scheme.quadrature == "paper":
+            self._judge_paper_rule()
+            return self._sampled(operator.stiffness, self.shares)(u, v, *loads[1:-1])
+        terms = interpolant(self.shares, np.array(loads[1:-1]))
+        u_end, v_end, u_mean = self._polynomial(operator.stiffness)(u, v, *terms)
+        # A load that goes straight from p0 to p1 does the work, per mass,
+        #     (p0 + p1) / 2 . (u1 - u0) - (p1 - p0) . (mean u - (u0 + u1) / 2).
+        # The driver counts the first term, with the loads at the two ends for p0 and p1.
+        p0, p1 = np.einsum("ek,kn->en", self._at_ends, terms)
+        jumps = dot(p0 - loads[0] + p1 - loads[-1], u_end - u) / 2
+        curve = dot(p1 - p0, u_mean - (u + u_end) / 2)
+        self.clock.within_steps.work += operator.mass * (jumps - curve)
+        return u_end, v_end
+
+    def _judge_paper_rule(self) -> None:
+        """Warn, once, if the integrand swings too far within a step for so few samples."""
+        if self._judged:
+            return
+        self._judged = True
+        dt = self.clock.dt
+        omega = math.sqrt(max(self.operator.stiffness.extremes[1], 0) + self.scheme.shift)
+        if dt * omega > (phase := PAPER_PHASE[self.scheme.order]):
+            warn(
+                f'dt = {dt:.4g} is too long for quadrature="paper": under a load or a support '
+                f"that changes it needs dt <= {phase / omega:.3g} here, to follow the fastest "
+                'mode. Use a smaller dt, or quadrature="exact".'
+            )
+
+
+class Remainder:
+    """What is nonlinear: r(u) = acceleration + Omega^2 u - load."""
+
+    def __init__(self, operator: Operator, dt: float) -> None:
+        self.operator = operator
+        self.dt = dt
+        self._omega = math.sqrt(operator.stiffness.bound)
+        self._doubtful = dt * self._omega > math.pi
+        self._largest_extension = 0.0
+
+    def half_kick(self, u: Array, t: float) -> Array | float:
+        """dt / 2 r(u)."""
+        operator = self.operator
+        if operator.linear:
+            return 0.0
+        rest = operator.acceleration(u, t) + operator.stiffness(u)
+        if (load := operator.load(t)) is not None:
+            rest = rest - load
+        if self._doubtful:
+            self._judge(rest, u)
+        return self.dt / 2 * rest
+
+    def _judge(self, rest: Array, u: Array) -> None:
+        """Warn, once, if kicks shake the modes that turn by more than pi between two of them.
+
+        A kick moves such a mode by dt r / omega, where the force r would move it by r / omega^2.
+        """
+        shake = self.dt * np.abs(rest).max() / self._omega
+        extension = np.abs(np.diff(u)).max(initial=0.0)
+        self._largest_extension = max(self._largest_extension, extension)
+        noise = 1e-12 * self.dt * self._omega * (np.abs(u).max() + self.operator.h)
+        if shake > 0.05 * self._largest_extension + noise:
+            self._doubtful = False
+            warn(
+                f"dt = {self.dt:.4g} is too long for this nonlinear law: Trigonometric is exact "
+                "for its linear part only, and the rest is not small here. Use a dt below "
+                f"{2 / self._omega:.3g}, or ImplicitMidpoint."
+            )

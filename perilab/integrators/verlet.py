@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
-from perilab.integrators.following import halvings
+from perilab.integrators.following import halvings, watching_loads
 from perilab.space.operator import Operator, add_scaled
 
 
@@ -59,6 +59,10 @@ class Verlet(Integrator):
         )
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
+        steps = self._steps(operator, u, v, clock)
+        return steps if self.dt is None else watching_loads(steps, operator, clock)
+
+    def _steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         dt, unwatched, under_way = clock.dt, operator.steady and not operator.driven, False
         kick, drift = (v, dt / 2, operator.acceleration(u, clock.start)), (u, dt, v)
         for step in range(1, clock.steps + 1):
