@@ -2,12 +2,14 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import fields
 from fractions import Fraction
 from pathlib import Path
 
+import h5netcdf
 import h5py
 import numpy as np
 import pytest
@@ -51,6 +53,7 @@ from perilab import (
     solve,
     stream,
 )
+from perilab.files import migration
 from perilab.files.seal import seal
 from perilab.inputs import memory
 
@@ -226,11 +229,11 @@ def test_other_programs_can_read_and_copy_a_file(tmp_path):
 def test_a_newer_format_says_so(sealed, tmp_path):
     bar().save(path := tmp_path / "run.nc")
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
         del file["u"]
     if sealed:
         seal(path)
-    with pytest.raises(RunFileError, match="newer format 2.*upgrade"):
+    with pytest.raises(RunFileError, match="newer format 3.*upgrade"):
         load(path)
 
 
@@ -299,3 +302,120 @@ def test_files_of_format_1_open_whole_and_resume(name, shape, spent):
     assert later.energy.total[0] == pytest.approx(run.energy.total[-1], rel=1e-12)
     whole = solve(run.body, run.space, run.time, 4, 40)
     assert later.u[-1] == pytest.approx(whole.u[-1], abs=1e-12)
+
+
+def test_the_trigonometric_scheme_of_format_1_is_the_papers(tmp_path):
+    run = load(DATA / "format1_trigonometric.nc")
+    assert run.time == Trigonometric(0.25, quadrature="paper")
+    first, second = (stage["time"] for stage in run.parameters["earlier"])
+    assert first["quadrature"] == "paper" and "quadrature" not in second
+    exec(run.to_python(), namespace := {})
+    assert namespace["run"].u == pytest.approx(run.u, abs=1e-13)
+    assert namespace["run"].energy.work == pytest.approx(run.energy.work, abs=1e-13)
+    later = solve(run.body, run.space, Trigonometric(0.25), 4, start=run)
+    later.save(path := tmp_path / "run.nc")
+    with xarray.open_dataset(path) as data:
+        assert data.attrs["format_version"] == 2
+    assert_same(later, load(path))
+    assert load(path).to_python().count("quadrature='paper'") == 2
+
+
+def test_a_migration_takes_each_step_from_its_format_on(monkeypatch):
+    monkeypatch.setitem(migration.STEPS, 2, lambda stage: stage | {"later": True})
+    monkeypatch.setattr(migration, "FORMAT", 3)
+    stage = {"time": {"type": "Trigonometric"}}
+    paper = {"type": "Trigonometric", "quadrature": "paper"}
+    assert migration.migrated(stage, 1) == {"time": paper, "later": True}
+    assert migration.migrated(stage, 2) == {"time": {"type": "Trigonometric"}, "later": True}
+    assert migration.migrated(stage, 3) == stage
+
+
+def assigned(path):
+    data = xarray.load_dataset(path).assign_attrs(author="é")
+    data = data.assign(extra=2 * data.u, note="text").assign_coords(ms=1e3 * data.t)
+    for name in {"energy_density", "reaction", "y"} - set(data.variables):
+        data[name] = data.u**2
+    data.t.attrs["units"] = "seconds since the impact"
+    data.to_netcdf(path)
+
+
+def appended(path):
+    xarray.Dataset({"gauge": ("sample", np.arange(999.0))}).to_netcdf(path, mode="a")
+
+
+def appended_in_a_group(path):
+    xarray.Dataset({"u": ("x", [1.0])}).to_netcdf(path, mode="a", group="measured")
+
+
+def appended_without_dimensions(path):
+    with h5py.File(path, "r+") as file:
+        file["gauge"] = np.arange(7)
+
+
+def annotated(path):
+    with h5netcdf.File(path, "a") as file:
+        file.attrs["specimen"] = 7
+        file["u"].attrs["units"] = "m"
+
+
+def exported(path):
+    load(path).to_xarray().assign(extra=1).to_netcdf(path)
+
+
+@pytest.mark.parametrize("source", ["format1_bar.nc", "format1_plate.nc", bar, plate])
+@pytest.mark.parametrize(
+    "add",
+    [assigned, appended, appended_in_a_group, appended_without_dimensions, annotated, exported],
+)
+def test_additions_are_no_damage_but_changed_values_are(add, source, tmp_path):
+    path = tmp_path / "run.nc"
+    if callable(source):
+        source().save(path)
+    else:
+        shutil.copy(DATA / source, path)
+    run = load(path)
+    add(path)
+    assert_same(run, load(path))
+    with h5py.File(path, "r+") as file:
+        file["v"][-1, 3] += 1e-9
+    with pytest.raises(RunFileError, match="damaged.*checksum"):
+        load(path)
+
+
+def test_an_export_of_format_1_has_no_checksum_and_loads_if_it_is_whole(tmp_path):
+    data = xarray.load_dataset(DATA / "format1_bar.nc")
+    del data.attrs["checksum"]
+    data.to_netcdf(path := tmp_path / "run.nc")
+    assert_same(load(DATA / "format1_bar.nc"), load(path))
+    data.isel(t=[0, 1]).to_netcdf(path)
+    with pytest.raises(RunFileError, match="do not span"):
+        load(path)
+
+
+def test_a_lost_variable_is_named(tmp_path):
+    plate().to_xarray().drop_vars("damage").to_netcdf(path := tmp_path / "run.nc")
+    with pytest.raises(RunFileError, match="no 'damage'"):
+        load(path)
+
+
+UNSEALED_FUZZ = """
+import sys
+from pathlib import Path
+from perilab import RunFileError, load
+
+path = Path(sys.argv[1])
+good, u = path.read_bytes(), load(path).u
+heap = good.index(b"GCOL")
+for i in range(heap + 8, heap + 200, 8):
+    for word in (bytes(8), bytes([good[i] ^ 64]) + good[i + 1 : i + 8]):
+        path.write_bytes(good[:i] + word + good[i + 8 :])
+        try:
+            assert (load(path).u == u).all()
+        except RunFileError as error:
+            assert "damaged" in str(error)
+"""
+
+
+def test_a_damaged_file_without_a_seal_does_not_hang(tmp_path):
+    bar().to_xarray().to_netcdf(path := tmp_path / "run.nc")
+    subprocess.run([sys.executable, "-c", UNSEALED_FUZZ, path], check=True, timeout=120)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +13,36 @@ import numpy as np
 
 from perilab.errors import RunFileError
 from perilab.files.atomic import PathLike, as_path, replacing
+from perilab.files.migration import FORMAT, migrated
 from perilab.files.seal import seal, verify
+from perilab.inputs.checks import Array
 from perilab.inputs.memory import require_memory
 from perilab.solution import Energy, Solution
 
 if TYPE_CHECKING:
+    import h5py
     import xarray
 
-FORMAT = 1
 ENERGIES = [field.name for field in dataclasses.fields(Energy)]
 NUMBERS = {"h": float, "dt": float, "steps": int, "complete": bool}
 OPTIONAL_NUMBERS = ("critical_stretch", "peak_stretch")
+ATTRIBUTES = (
+    *("format_version", "perilab_version", "parameters", "run_variables", "checksum"),
+    *NUMBERS,
+    *OPTIONAL_NUMBERS,
+)
+MEANINGS = {
+    "u": "displacement",
+    "v": "velocity",
+    "damage": "share of a node's bonds that is cut or broken",
+    "energy_density": "strain energy per volume",
+    "reaction": "force of the left and right support",
+    "solid": "0 in holes and on notches",
+    "bonds": "bonds at the last frame, 0 where absent or broken",
+    **{name: f"{name} energy" for name in ENERGIES},
+    "work": "work done by loads and moving supports",
+}
+OPTIONAL_IN_FORMAT_1 = ("damage", "energy_density", "reaction", "solid", "bonds")
 
 
 def to_dataset(run: Solution) -> xarray.Dataset:
@@ -33,21 +53,20 @@ def to_dataset(run: Solution) -> xarray.Dataset:
     bonds = ("bond", "column") if run.y is None else ("bond", *space)
     solid = None if run.solid is None else run.solid.astype(np.uint8)
     variables = {
-        "u": (vector, run.u, "displacement"),
-        "v": (vector, run.v, "velocity"),
-        "damage": (("t", *space), run.damage, "share of a node's bonds that is cut or broken"),
-        "energy_density": (("t", *space), run.energy_density, "strain energy per volume"),
-        "reaction": (("t", "side"), run.reaction, "force of the left and right support"),
-        "solid": (space, solid, "0 in holes and on notches"),
-        "bonds": (bonds, run._bonds, "bonds at the last frame, 0 where absent or broken"),
-        **{name: (("t",), getattr(run.energy, name), f"{name} energy") for name in ENERGIES},
-        "work": (("t",), run.energy.work, "work done by loads and moving supports"),
+        "u": (vector, run.u),
+        "v": (vector, run.v),
+        "damage": (("t", *space), run.damage),
+        "energy_density": (("t", *space), run.energy_density),
+        "reaction": (("t", "side"), run.reaction),
+        "solid": (space, solid),
+        "bonds": (bonds, run._bonds),
+        **{name: (("t",), getattr(run.energy, name)) for name in ENERGIES},
     }
     numbers = {name: getattr(run, name) for name in (*NUMBERS, *OPTIONAL_NUMBERS)}
-    return xarray.Dataset(
+    data = xarray.Dataset(
         {
-            name: (dimensions, values, {"long_name": meaning})
-            for name, (dimensions, values, meaning) in variables.items()
+            name: (dimensions, values, {"long_name": MEANINGS[name]})
+            for name, (dimensions, values) in variables.items()
             if values is not None
         },
         coords={name: getattr(run, name) for name in ("t", *space)},
@@ -58,15 +77,19 @@ def to_dataset(run: Solution) -> xarray.Dataset:
             **{name: value + 0 for name, value in numbers.items() if value is not None},
         },
     )
+    arrays = {str(name): variable.to_numpy() for name, variable in data.variables.items()}
+    data.attrs["run_variables"] = " ".join(sorted(arrays))
+    data.attrs["checksum"] = _checksum(data.attrs, arrays)
+    return data
 
 
-def _checksum(data: xarray.Dataset) -> int:
-    """CRC-32 of the attributes that matter and of every variable, in the order of their names."""
-    numbers = [float(data.attrs.get(name, -1)) for name in (*NUMBERS, *OPTIONAL_NUMBERS)]
+def _checksum(attributes: Mapping[Any, Any], arrays: Mapping[Any, Array]) -> int:
+    """CRC-32 of the attributes that matter and of every array, in the order of their names."""
+    numbers = [float(attributes.get(name, -1)) for name in (*NUMBERS, *OPTIONAL_NUMBERS)]
     total = zlib.crc32(np.array(numbers, "<f8").tobytes())
-    total = zlib.crc32((data.attrs["perilab_version"] + data.attrs["parameters"]).encode(), total)
-    for name in sorted(map(str, data.variables)):
-        values = data[name].to_numpy()
+    total = zlib.crc32((attributes["perilab_version"] + attributes["parameters"]).encode(), total)
+    for name in sorted(arrays):
+        values = arrays[name]
         for row in values if values.ndim > 1 else [values]:
             total = zlib.crc32(np.ascontiguousarray(row, row.dtype.newbyteorder("<")).data, total)
     return total
@@ -74,27 +97,32 @@ def _checksum(data: xarray.Dataset) -> int:
 
 def save(run: Solution, path: PathLike) -> None:
     data = to_dataset(run)
-    data.attrs["checksum"] = _checksum(data)
     with replacing(path) as scratch:
         data.to_netcdf(scratch, engine="h5netcdf")
         seal(scratch)
 
 
 def load(path: PathLike) -> Solution:
-    """Read a run written by `Solution.save`. Nothing in the file is ever executed."""
-    import xarray
+    """Read a run written by `Solution.save`. Nothing in the file is ever executed.
+
+    Only the run's own variables and attributes are read, so a user may have added any others.
+    """
+    import h5py
 
     name = as_path(path)
     with name.open("rb") as file:  # a missing or unreadable file is not a damaged one
         require_memory(name.stat().st_size, str(name), "Read parts of it with xarray.open_dataset")
         try:
             verify(file)
-            with xarray.open_dataset(file, engine="h5netcdf", decode_times=False) as data:
-                _require_format(data.attrs, name)
-                data.load()
-            if data.attrs["checksum"] != _checksum(data):
-                raise ValueError("its contents do not match their checksum")
-            return _from_dataset(data)
+            with h5py.File(file, "r") as data:
+                attributes = {key: _attribute(data, key) for key in ATTRIBUTES if key in data.attrs}
+                _require_format(attributes, name)
+                own = _own_variables(data, attributes)
+                if missing := [key for key in own if key not in data]:
+                    raise KeyError(missing[0])
+                arrays = {key: data[key][...] for key in own}
+            _require_intact(attributes, arrays)
+            return _solution(attributes, arrays)
         except (RunFileError, MemoryError):
             raise
         except Exception as cause:  # HDF5 reports damage as almost any kind of exception
@@ -104,7 +132,13 @@ def load(path: PathLike) -> Solution:
             ) from cause
 
 
-def _require_format(attributes: Any, name: Path) -> None:
+def _attribute(owner: h5py.HLObject, name: str) -> Any:
+    """One number or text; NetCDF libraries store it alone or in an array, as str or as bytes."""
+    value = np.asarray(owner.attrs[name]).item()
+    return value.decode() if isinstance(value, bytes) else value
+
+
+def _require_format(attributes: dict[str, Any], name: Path) -> None:
     if (found := int(attributes["format_version"])) > FORMAT:
         writer = attributes.get("perilab_version")
         raise RunFileError(
@@ -113,21 +147,47 @@ def _require_format(attributes: Any, name: Path) -> None:
         )
 
 
-def _from_dataset(data: xarray.Dataset) -> Solution:
-    arrays: dict[Any, Any] = {name: data[name].to_numpy() for name in data.variables}
-    parameters = json.loads(data.attrs["parameters"])
+def _own_variables(data: h5py.File, attributes: dict[str, Any]) -> list[str]:
+    """The names of the variables that belong to the run."""
+    if attributes["format_version"] > 1:
+        return attributes["run_variables"].split()
+    # Format 1 has no list, and a user's variable may have the name of one that this run lacks.
+    own = ["t", "x", "u", "v", *ENERGIES]
+    if data["u"].ndim > 2:
+        own.append("y")
+    for name in OPTIONAL_IN_FORMAT_1:
+        labelled = name in data and "long_name" in data[name].attrs
+        if labelled and _attribute(data[name], "long_name") == MEANINGS[name]:
+            own.append(name)
+    return own
+
+
+def _require_intact(attributes: dict[str, Any], arrays: dict[str, Array]) -> None:
+    if "checksum" in attributes or attributes["format_version"] > 1:
+        if attributes["checksum"] != _checksum(attributes, arrays):
+            raise ValueError("its contents do not match their checksum")
+        return
+    # `to_xarray` of format 1 gave no checksum, which leaves only this to be checked.
+    t = arrays["t"]
+    if not abs((t[-1] - t[0]) / attributes["dt"] - attributes["steps"]) < 0.5:
+        raise ValueError("its frames do not span its steps")
+
+
+def _solution(attributes: dict[str, Any], arrays: dict[str, Array]) -> Solution:
+    parameters = json.loads(attributes["parameters"])
+    stages = (*parameters.pop("earlier"), parameters)
     optional = ("y", "reaction", "damage", "energy_density")
     fields: dict[str, Any] = {
         **{name: arrays.get(name) for name in optional},
-        **{name: kind(data.attrs[name]) for name, kind in NUMBERS.items()},
-        **{name: float(data.attrs[name]) for name in OPTIONAL_NUMBERS if name in data.attrs},
+        **{name: kind(attributes[name]) for name, kind in NUMBERS.items()},
+        **{name: float(attributes[name]) for name in OPTIONAL_NUMBERS if name in attributes},
     }
     return Solution(
         *(arrays[name] for name in ("t", "x", "u", "v")),
         _energy=Energy(*(arrays[name] for name in ENERGIES)),
-        _stages=(*parameters.pop("earlier"), parameters),
+        _stages=tuple(migrated(stage, int(attributes["format_version"])) for stage in stages),
         _bonds=arrays.get("bonds"),
         solid=arrays["solid"].astype(bool) if "solid" in arrays else None,
-        version=str(data.attrs["perilab_version"]),
+        version=str(attributes["perilab_version"]),
         **fields,
     )
