@@ -3,11 +3,33 @@
 from __future__ import annotations
 
 import inspect
+import site
+import sysconfig
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
+
+from perilab.errors import warn
+
+#: The names that stand for one quantity throughout the package, and what each means.
+QUANTITIES = {
+    "x": "the coordinate x",
+    "y": "the coordinate y",
+    "z": "a coordinate z",
+    "t": "the time t",
+    "u": "the displacement u",
+    "v": "the velocity v",
+    "xi": "the bond xi",
+    "eta": "the relative displacement eta",
+}
+SYNONYMS = {"time": "t", "displacement": "u", "velocity": "v"}
+
+#: What has been said of each function so far.
+_said: WeakKeyDictionary[Any, set[tuple[str, ...]]] = WeakKeyDictionary()
 
 
 class Call(NamedTuple):
@@ -15,6 +37,8 @@ class Call(NamedTuple):
 
     places: tuple[int, ...]
     keywords: dict[str, int]
+    #: For each parameter that is named as one quantity and given another, a clause that says so.
+    misnamed: tuple[str, ...] = ()
 
 
 def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call | None:
@@ -60,6 +84,40 @@ def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call 
         elif positional and lacking:
             given[each.name] = left.pop(0)
     bound = inspect.BoundArguments(signature, given)  # type: ignore[arg-type]
-    return (
-        Call(bound.args, bound.kwargs) if {*bound.args, *bound.kwargs.values()} in enough else None
-    )
+    if {*bound.args, *bound.kwargs.values()} not in enough:
+        return None
+    misnamed = () if _from_library(function) else _misnamed(given, variables)
+    return Call(bound.args, bound.kwargs, misnamed)
+
+
+def warn_of_names(name: str, function: Any, variables: tuple[str, ...], call: Call) -> None:
+    """Say what the misnamed parameters of `function` get, once however often it is used so."""
+    said: set[tuple[str, ...]] = set()
+    with suppress(TypeError):  # not every callable can be a key
+        said = _said.setdefault(inspect.unwrap(function), said)
+    if call.misnamed not in said:
+        warn(
+            f"{name} is a function of ({', '.join(variables)}) only: "
+            f"{'; '.join(call.misnamed)}. If that is meant, rename the parameter."
+        )
+        said.add(call.misnamed)
+
+
+def _misnamed(given: dict[str, Any], variables: tuple[str, ...]) -> tuple[str, ...]:
+    clauses = []
+    for parameter, index in given.items():
+        named = SYNONYMS.get(parameter.lower(), parameter)
+        if named in QUANTITIES and isinstance(index, int) and variables[index] != named:
+            actual = QUANTITIES.get(variables[index], variables[index])
+            clauses.append(f"its parameter {parameter} is given {actual}, not {QUANTITIES[named]}")
+    return tuple(clauses)
+
+
+def _from_library(function: Any) -> bool:
+    """Whether a library named the parameters, as in math.sin or a spline: its x is any number."""
+    function = inspect.unwrap(getattr(function, "pyfunc", function))
+    if isinstance(function, partial):
+        return _from_library(function.func)
+    code = getattr(function if inspect.isroutine(function) else function.__call__, "__code__", None)
+    folders = (sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages())
+    return code is None or code.co_filename.startswith(folders)

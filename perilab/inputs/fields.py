@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from perilab.inputs.arguments import Call, plan_call
+from perilab.inputs.arguments import Call, plan_call, warn_of_names
 from perilab.inputs.checks import Array, finite, is_number, show
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
@@ -35,6 +35,8 @@ class Field:
             call = Call((0,), {}) if isinstance(value, Profile) else plan_call(value, variables)
             if call is None:
                 raise ValueError(f"{name} must be a function of ({', '.join(variables)}).")
+            if call.misnamed:
+                warn_of_names(name, value, variables, call)
             self._call = call
             self.used = {variables[i] for i in (*call.places, *call.keywords.values())}
         else:
