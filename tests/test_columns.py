@@ -33,6 +33,8 @@ LAYOUTS = {
     "gaps": "Time,Travel,Load,Note\n0,,-2,\n0.5,NaN,30.25,slip\n1,#N/A,7\n",
     "dates": "Time,Date,Load\n0,2024-01-05 10:00,-2\n0.5,2024-01-05 10:01,30.25\n1,5 Jan 2024,7\n",
     "text": "Time,Cycle #,Load\n0,step 1 of 3,-2\n0.5,step 2 of 3,30.25\n1,grip #3,7\n",
+    "note on two lines": 'Time,Note,Load\n0,"grip\n""A"" slips",-2\n0.5,,30.25\n1,5" gauge,7\n',
+    "labels": "Time,Kind,Load\n0,min,-2\n0.5,,30.25\n1,min,7\n",
     "longer neighbours": "Time,A,Load,B\n0,1,-2,1\n0.5,2,30.25,2\n1,3,7,3\n,4,,4\n",
     "last delimiter": TABLE.replace("\n", ",\n"),
 }
@@ -83,6 +85,7 @@ def test_other_layouts_are_read_only_when_asked(text, columns):
         ("Time,Travel,Load\n-1,NaN,NaN\n" + ROWS, (0, 2), "2: 'NaN'"),
         ("0 1 2 3\n1 2 3\n2 3 4 5\n", (0, 2), "2: .* 3 columns, not 4"),
         ("-1,1,1\npause\n" + ROWS, (0, 2), "2: 'pause'"),
+        ("Id,t,F\na,0,1\nb,1,2\nc,2,2\nTotal,3,5\n", ("t", "F"), "5: .*summary"),
         (TABLE + TABLE, ("Time", "Load"), "5: 'Time'"),
     ],
 )

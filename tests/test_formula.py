@@ -293,3 +293,45 @@ TREES = st.recursive(
 def test_random_trees_agree_with_python_arithmetic(tree):
     text, _, expected = tree
     assert Formula(text)(0.75) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        *((text, "write 200e9") for text in ("200 GPa", "200*GPa", "200gpa", "200 [GPa]")),
+        *((text, "write 2.7e3") for text in ("2.7 g/cm^3", "2.7 g/cm³", "2.7 g·cm⁻³", "2.7g/cm3")),
+        *((text, "write 20e-6") for text in ("20 µs", "20 μs", "20us", "x < 20 um")),
+        ("3mm", "write 3e-3"),
+        ("3 mm*sin(x/2)", "write 3e-3"),
+        ("sin(x/(3 mm))", "write 3e-3"),
+        ("7850 kg/m^3", "write 7850"),
+        ("2.1e5 N/mm**2", "write 2.1e11"),
+        ("5 m/s", "write 5"),
+        ("2*m", "write 2"),
+        ("2 min", "write 120"),
+        ("2 in", "write 0.0508"),
+        ("sin(30°)", "write 0.523599"),
+        ("2*10^5 MPa", "this unit is 1e6"),
+        ("(1 + x) kN", "this unit is 1e3"),
+        ("3 km/h", "such as SI"),
+        ("3 g/(cm*s)", "such as SI"),
+    ],
+)
+def test_a_unit_is_answered_with_the_number_to_write(text, advice):
+    with pytest.raises(FormulaError, match=f"has no units.*{advice}\n"):
+        Formula(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("2 min(x, 1)", r"write 2\*min"),
+        ("2 np.pi", r"write 2\*np.pi"),
+        ("2 furlongs", "unknown name 'furlongs'"),
+        ("sin(N*x)", "unknown name 'N'"),
+        ("5 %", "write 5 % as 0.05"),
+    ],
+)
+def test_what_is_no_unit_gets_its_own_advice(text, advice):
+    with pytest.raises(FormulaError, match=f"^formula: [^.]*{advice}"):
+        Formula(text)

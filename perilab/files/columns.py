@@ -25,6 +25,12 @@ from perilab.inputs.units import find_unit
 _HEADING_LINES = 8  # how far above the numbers their headings may stand
 _MOST_LISTED = 40
 _BRACKETED = r"[(\[].*[)\]]"
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|std ?dev"
+    r"|standard deviation|min|max|minimum|maximum)\W*",
+    re.IGNORECASE,
+)
+_MOST_LINES_IN_A_CELL = 20
 
 
 def _number_columns(row: Row) -> set[int]:
@@ -33,6 +39,10 @@ def _number_columns(row: Row) -> set[int]:
 
 def _is_word(cell: str) -> bool:
     return bool(cell) and not resembles_number(cell)
+
+
+def _summary_label(row: Row) -> str | None:
+    return next(filter(_SUMMARY.fullmatch, row.cells.values()), None)
 
 
 def _is_unit(cell: str) -> bool:
@@ -55,6 +65,23 @@ def _delimiter(lines: dict[int, str]) -> str:
         return len(found[delimiter]) > most / 2, delimiter not in ", ", characters
 
     return max(DELIMITERS, key=score)
+
+
+def _join_quoted(lines: dict[int, str], delimiter: str) -> dict[int, str]:
+    """The lines, with those of a quoted cell that runs over several joined to the first."""
+    edge = re.escape(delimiter)
+    opens = re.compile(rf'(?:^|{edge})"(?:[^"]|"")*$')
+    closes = re.compile(rf'(?:[^"]|"")*"(?:{edge}|$)')
+    joined = dict(lines)
+    for number, text in lines.items():
+        if number in joined and text.count('"') % 2 and opens.search(text):
+            following = [
+                n for n in range(number + 1, number + _MOST_LINES_IN_A_CELL) if n in joined
+            ]
+            end = next((n for n in following if joined[n].count('"') % 2), None)
+            if end and closes.match(joined[end]):
+                joined[number] = " ".join([text, *(joined.pop(n) for n in following if n <= end)])
+    return joined
 
 
 def _matching(heading: str, row: Row) -> list[int]:
@@ -85,6 +112,7 @@ class Table:
     def __init__(self, lines: list[str]) -> None:
         kept = content(lines)
         self.delimiter = declared_delimiter(lines) or _delimiter(kept)
+        kept = _join_quoted(kept, self.delimiter)
         self.rows = [row for n, text in kept.items() if (row := self._split(n, text)).cells]
         numbers = [_number_columns(row) for row in self.rows]
         groups = groupby(range(len(numbers)), key=lambda i: len(numbers[i]) > 1)
@@ -180,7 +208,9 @@ class Table:
             raise RowError(header or self.body[0], f"{cause}; {self.choices()}")
         chosen = []
         widest = max([self.width, *(row.width for row in self.headings[:2])])
-        for row in self._extent(pair, header):
+        rows = self._extent(pair, header)
+        self._check_for_summary(rows)
+        for row in rows:
             self._check_width(row, widest)
             cells = {column: row.at(column) for column in pair}
             if not any(cells.values()) and _number_columns(row):
@@ -242,6 +272,14 @@ class Table:
         before = list(takewhile(may_be_data, reversed(self.rows[offset:first])))
         after = list(takewhile(may_be_data, self.rows[last:]))
         return [*reversed(before), *self.rows[first:last], *after]
+
+    def _check_for_summary(self, rows: list[Row]) -> None:
+        """A last row labelled Total or Mean has numbers in the same columns, but is no point."""
+        summaries = list(takewhile(_summary_label, reversed(rows)))
+        labels = {_summary_label(row) for row in rows[: -len(summaries)]}
+        if summaries and len(summaries) < len(rows) and _summary_label(summaries[-1]) not in labels:
+            cause = f"{quote(summaries[-1].text)} looks like a summary of the rows above"
+            raise RowError(summaries[-1], f"{cause}; start the line with #, or remove its label")
 
     def _check_width(self, row: Row, widest: int) -> None:
         """A cell too many, or between spaces one too few, moves the others to wrong columns."""

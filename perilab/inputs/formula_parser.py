@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple, NoReturn
 
+from perilab.inputs.units import find_unit, scaled_text, unit_size
+
 MAX_LENGTH = 2000
 MAX_DEPTH = 40
 
@@ -143,6 +145,8 @@ class Parser:
         else:
             found = repr(token.text) if token.text else "the end"
             hint = f"; {_HINTS[token.text]}" if token.text in _HINTS else ""
+            if self.index > 1 and self.tokens[self.index - 2].text == "%":
+                hint = "; % is the remainder, so write 5 % as 0.05"
             self.fail(token.at, f"expected a number, a name or '(' but found {found}{hint}")
         if self.next.kind == "raised":
             _, digits, at = self.take()
@@ -162,7 +166,7 @@ class Parser:
             cause = f"{token.text!r} is an attribute, and a formula has none"
             self.fail(token.at, f"{cause}; only np., numpy. or math. may precede a function or pi")
         else:
-            self.fail(token.at, f"unknown name {token.text!r}; {self.advice(word)}")
+            self.fail_unknown(self.index - 1, word)
 
     def call(self, function: str, at: int) -> None:
         opener = self.take()
@@ -205,12 +209,46 @@ class Parser:
         variables = ", ".join(self.variables) or "none"
         return f"{guess}variables allowed here: {variables}; constants: {', '.join(self.constants)}"
 
+    def unit_advice(self, index: int) -> str:
+        """What to write instead of the unit that starts at this token; empty if it is none."""
+        token = self.tokens[index]
+        if token.text in self.values or not find_unit(token.text.rstrip("0123456789")):
+            return ""
+        if token.text in self.arities and self.tokens[index + 1].text == "(":
+            return ""
+        advice = "a formula has no units, so give all numbers in one system"
+        size = unit_size(self.text.translate(_PLAIN)[token.at :], [*self.values, *self.arities])
+        if size is None or not 1e-99 < size < 1e99:
+            return f"{advice}, such as SI"
+        joined = index and self.tokens[index - 1].text in ("*", "(", "[")
+        before = self.tokens[: index - 1 if joined else index]
+        # In 2*10^5 MPa or 1/2 mm, the last number is not the quantity.
+        leading = "".join(earlier.text for earlier in before[-3:-1])
+        if before and before[-1].kind == "number" and not re.search("[/^][-+]?$", leading):
+            return f"{advice}; in SI, write {scaled_text(before[-1].text, size)}"
+        return f"{advice}; in SI, this unit is {scaled_text('1', size)}"
+
+    def fail_unknown(self, index: int, word: str) -> NoReturn:
+        token = self.tokens[index]
+        cause = f"unknown name {token.text!r}; {self.advice(word)}"
+        if units := self.unit_advice(index):
+            # 2*m, psi*x and sin(N*x) more likely hold a variable.
+            sure = len(word) > 1 and index > 1 and self.tokens[index - 2].kind == "number"
+            cause = units if sure else f"{cause}. If it is a unit: {units}"
+        self.fail(token.at, cause)
+
     def fail_after_value(self) -> NoReturn:
-        last, token = self.tokens[self.index - 1], self.next
+        last = self.tokens[self.index - 1]
+        token = self.next
+        if units := self.unit_advice(self.index + (token.text in ("(", "["))):
+            self.fail(token.at, units)
         if token.text == ")":
             self.fail(token.at, "this ')' closes nothing; remove it or add a '('")
         if token.text in _HINTS:
             self.fail(token.at, f"unexpected {token.text!r}; {_HINTS[token.text]}")
+        word = token.text.rpartition(".")[2]
+        if token.kind == "name" and word not in (*self.values, *self.arities):
+            self.fail(token.at, f"unknown name {token.text!r}; {self.advice(word)}")
         if token.kind in ("name", "number") or token.text == "(":
             left = "(...)" if last.text == ")" else last.text
             right = "(...)" if token.text == "(" else token.text
