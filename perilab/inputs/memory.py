@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 # A container's limit, under control groups of version 2 and 1.
 LIMIT_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+PROCESS = Path("/proc/self")
+
+
+class Room(NamedTuple):
+    free: int
+    under: str  # the limit in words; empty for the machine's own memory
 
 
 def bytes_text(size: float) -> str:
@@ -17,19 +26,78 @@ def bytes_text(size: float) -> str:
     return f"{size:.3g} {unit}"
 
 
-def available_memory() -> int:
+def _lines(path: Path) -> list[str]:
+    try:
+        return path.read_text(errors="replace").splitlines()
+    except OSError:
+        return []
+
+
+def _group_limit_files() -> Iterator[Path]:
+    """The limits of this process's control group and its ancestors, which Slurm and systemd set.
+
+    The formats of the two files read here are in the manual pages cgroups(7) and proc(5).
+    """
+    groups = {}  # by controller; version 2 has the empty name
+    for line in _lines(PROCESS / "cgroup"):
+        controllers, _, path = line.partition(":")[2].partition(":")
+        groups |= dict.fromkeys(controllers.split(","), PurePosixPath(path))
+    for line in _lines(PROCESS / "mountinfo"):
+        mount, _, filesystem = line.partition(" - ")
+        kind = filesystem.partition(" ")[0]
+        options = filesystem.rpartition(" ")[2].split(",")
+        if kind == "cgroup2":
+            group = groups.get("")
+            name = "memory.max"
+        elif kind == "cgroup" and "memory" in options:
+            group = groups.get("memory")
+            name = "memory.limit_in_bytes"
+        else:
+            continue
+        root, mount_point = mount.split()[3:5]
+        if group and group.is_relative_to(root):
+            below = group.relative_to(root)
+            yield from (Path(mount_point, folder, name) for folder in (below, *below.parents))
+
+
+def _held_by_group(folder: Path) -> int:
+    """What all of a group's processes hold, without the file cache that the kernel would free."""
+    counts = (line.partition(" ") for line in _lines(folder / "memory.stat"))
+    stat = {name: int(count) for name, _, count in counts}
+    if "total_rss" in stat:
+        return stat["total_rss"] + stat.get("total_shmem", 0)
+    return stat.get("anon", 0) + stat.get("shmem", 0)
+
+
+def _rooms() -> Iterator[Room]:
+    """What is left under each limit on this process."""
     import psutil
 
-    limits = [psutil.virtual_memory().available]
-    for name in LIMIT_FILES:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(name).read_text()) - psutil.Process().memory_info().rss)
-    return max(0, min(limits))
+    yield Room(psutil.virtual_memory().available, "")
+    used = psutil.Process().memory_info()
+    for path in {*map(Path, LIMIT_FILES), *_group_limit_files()}:
+        with suppress(OSError, ValueError):  # no such file, or "max"
+            free = int(path.read_text()) - max(used.rss, _held_by_group(path.parent))
+            yield Room(free, " under the limit of this job or container")
+    if sys.platform == "linux":  # macOS and Windows do not enforce these
+        import resource
+
+        for kind, flag, size in (
+            (resource.RLIMIT_AS, "-v", used.vms),
+            (resource.RLIMIT_DATA, "-d", used.data),
+        ):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield Room(limit - size, f" under ulimit {flag}")
+
+
+def available_memory() -> int:
+    """The bytes that this process may still take, by the tightest of its limits."""
+    return max(0, min(_rooms()).free)
 
 
 def require_memory(size: float, what: str, advice: str) -> None:
     if size > 1e8 and size > (free := available_memory()):
         raise ValueError(
             f"{what} would need about {bytes_text(size)} of memory, and {bytes_text(free)} "
-            f"is available. {advice}."
+            f"is available{min(_rooms()).under}. {advice}."
         )
