@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from perilab.analysis.workers import Job, PoolSettings, holds_generator, pool_settings, unpack
+from perilab.errors import warn
 from perilab.inputs.checks import instance, show
 from perilab.solution import Solution
 
@@ -25,6 +35,8 @@ def sweep(
     `case` returns a dict of results, one value, or a `Solution`, which is summarised. The
     column `failure` is empty where it worked, and holds the error where it did not. `executor`
     is any `concurrent.futures` executor, such as a process pool or Dask's `get_executor()`.
+    `case` may be defined in a notebook. In another process, each case gets a stream of its own
+    from `np.random`, which `np.random.seed` before the sweep makes repeatable.
     """
     import pandas
 
@@ -39,7 +51,7 @@ def sweep(
             raise ValueError("grid['failure'] has the name of the column of errors; rename it.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     jobs = [partial(_row, case, parameters) for parameters in cases]
-    outcomes = [job() for job in jobs] if executor is None else _farm_out(executor, jobs)
+    outcomes = [job() for job in jobs] if executor is None else _farm_out(executor, case, jobs)
     rows = []
     for parameters, results in zip(cases, outcomes, strict=True):
         # A result that shares its name with a parameter, as the h used may, stands beside it.
@@ -49,24 +61,52 @@ def sweep(
     return table[[*table.columns.drop("failure"), "failure"]]
 
 
-def _farm_out(executor: Executor, jobs: list[Any]) -> list[dict[str, Any]]:
-    from concurrent.futures import ProcessPoolExecutor
-
+def _farm_out(
+    executor: Executor, case: Callable[..., Any], calls: list[Any]
+) -> list[dict[str, Any]]:
+    settings = pool_settings(executor)
+    jobs = calls
+    if not isinstance(executor, ThreadPoolExecutor):
+        initialized = bool(settings and settings.initializer)
+        if len(calls) > 1 and not initialized and holds_generator(case):
+            warn(
+                "case reads a random generator that was made outside it. Other processes get "
+                "copies, which repeat the same numbers. Put a seed in the grid, and call "
+                "np.random.default_rng(seed) inside the case."
+            )
+        seeds = np.random.randint(2**31, size=(len(calls), 4))  # noqa: NPY002
+        jobs = [Job(call, seed, initialized) for call, seed in zip(calls, seeds, strict=True)]
     outcomes = _gather(executor, jobs)
-    if isinstance(executor, ProcessPoolExecutor):
-        # One dead worker fails all that its pool has not finished, so those go to new pools.
-        old: Any = executor
-        setup, workers = (old._mp_context, old._initializer, old._initargs), old._max_workers
-        lost = list(range(len(jobs)))
-        while lost := [i for i in lost if isinstance(outcomes[i], BrokenExecutor)]:
-            # The cause is among those that were running. Alone, each can only fail itself.
-            suspects, lost = lost[:workers], lost[workers:]
-            for batch in [*([i] for i in suspects), lost]:
-                with ProcessPoolExecutor(min(len(batch), workers) or 1, *setup) as pool:
-                    again = _gather(pool, [jobs[i] for i in batch])
-                for i, outcome in zip(batch, again, strict=True):
-                    outcomes[i] = outcome
+    if settings:
+        _run_lost_jobs(settings, jobs, outcomes)
     return [_failure(each) if isinstance(each, BaseException) else each for each in outcomes]
+
+
+def _run_lost_jobs(settings: PoolSettings, jobs: list[Any], outcomes: list[Any]) -> None:
+    """One dead worker fails all that its pool has not finished, so those go to new pools."""
+
+    def on_new_pool(batch: list[Any]) -> list[Any]:
+        workers = min(len(batch), settings.max_workers) or 1
+        with ProcessPoolExecutor(*settings._replace(max_workers=workers)) as pool:
+            return _gather(pool, batch)
+
+    def lost_among(indices: Iterable[int]) -> list[int]:
+        return [i for i in indices if isinstance(outcomes[i], BrokenExecutor)]
+
+    lost = lost_among(range(len(jobs)))
+    if lost and len(lost) == len(jobs) and isinstance(on_new_pool([dict])[0], BrokenExecutor):
+        raise BrokenProcessPool(
+            "The pool's workers stop before they get a case. Where processes are spawned, a script "
+            'must be a file and call sweep under if __name__ == "__main__":, and an initializer '
+            "must come from a module, not from a notebook."
+        )
+    while lost := lost_among(lost):
+        # The cause is among those that were running. Alone, each can only fail itself.
+        suspects = lost[: settings.max_workers]
+        lost = lost[settings.max_workers :]
+        for batch in [*([i] for i in suspects), lost]:
+            for i, outcome in zip(batch, on_new_pool([jobs[i] for i in batch]), strict=True):
+                outcomes[i] = outcome
 
 
 def _gather(executor: Executor, jobs: list[Any]) -> list[Any]:
@@ -77,6 +117,8 @@ def _gather(executor: Executor, jobs: list[Any]) -> list[Any]:
             try:
                 futures.append(executor.submit(job))
             except Exception as error:
+                if "bootstrapping phase" in str(error):  # this is a worker, re-running a script
+                    raise
                 futures.append(Future())
                 futures[-1].set_exception(error)
         return [_outcome(future) for future in futures]
@@ -88,7 +130,7 @@ def _gather(executor: Executor, jobs: list[Any]) -> list[Any]:
 
 def _outcome(future: Future) -> Any:
     try:
-        return future.result()
+        return unpack(future.result())
     except (Exception, CancelledError) as error:
         return error
 
