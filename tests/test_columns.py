@@ -59,6 +59,7 @@ def test_by_heading_and_by_number(layout):
         (",t,F\n0,0,-2\n1,0.5,30.25\n2,1,7\n", ("t", "F")),
         ("Day;F;t\n05.01.2024;-2;0\n05.01.2024;30,25;0,5\n06.01.2024;7;1\n", ("t", "F")),
         (ROWS, (0, 2)),
+        ("1,5\n2,6\nId,t,a,F\na,0,9,-2\nb,0.5,8,30.25\nc,1,7,7\n", ("t", "F")),
     ],
 )
 def test_other_layouts_are_read_only_when_asked(text, columns):
@@ -116,7 +117,17 @@ def test_place_or_time_in_the_second_column(header, tmp_path):
     assert read_profile(path, columns=(0, 1))(30.25) == 0.5
 
 
-@pytest.mark.parametrize("header", ["time,stress", "t,x", "depth,T", "x,time", "s,thickness"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "time,stress",
+        "t,x",
+        "depth,T",
+        "x,time",
+        "s,thickness",
+        "Size,1,2,3\nDate,5,1,2024\nRate,1,2,3",
+    ],
+)
 def test_other_headings_are_no_alarm(header):
     assert parse(header + "\n0,-2\n0.5,30.25\n1,7\n") == LOAD
 

@@ -24,7 +24,7 @@ from perilab.inputs.units import find_unit
 
 _HEADING_LINES = 8  # how far above the numbers their headings may stand
 _MOST_LISTED = 40
-_BRACKETED = r"[(\[].*[)\]]"
+_BRACKETED = r"[(\[].{0,40}[)\]]"
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|mittelwert|std ?dev"
     r"|standard deviation|min|max|minimum|maximum)\W*",
@@ -161,7 +161,7 @@ class Table:
         ways = [
             list(self._split(line, text).cells.values()),
             re.split(r"\s{2,}|\t", text.strip()),
-            re.split(r"\s+(?![\s(\[])", text.strip()),
+            re.split(r"(?<!\s)\s++(?![(\[])", text.strip()),
         ]
         for cells in ways:
             if len(cells) == self.width:

@@ -27,6 +27,7 @@ from perilab.inputs.checks import counted, show
 from perilab.inputs.profile import Profile
 
 MAX_BYTES = 5_000_000
+_LINES_FOR_LAYOUT = 2000  # enough to find the headings and count the columns
 
 # A heading of place or time, alone or before a unit. T is more often a temperature.
 _ABSCISSA = re.compile(
@@ -71,7 +72,7 @@ def parse_profile(
         _check_columns(columns)
     _check_size(len(data), name)
     lines = decode_lines(bytes(data), name)
-    table = Table(lines)
+    table = Table(lines[:_LINES_FOR_LAYOUT] if columns is None else lines)
     try:
         rows = _only_pair(lines, table) if columns is None else table.select(columns)
         points = _points(rows, decimal, table)
@@ -113,22 +114,22 @@ def _only_pair(lines: list[str], table: Table) -> list[Row]:
         if len(wide) <= len(table.body) / 2:
             raise
         pairs = []
-    # Settings beside the first rows, as some oscilloscopes write them, must not pass as titles.
-    if wide and (not pairs or wide[0].line < pairs[0].line <= table.body[-1].line):
+    above = next((row for row in reversed(rows) if pairs and row.line < pairs[0].line), None)
+    # Some oscilloscopes write settings beside the first rows, which must not pass as titles.
+    continued = above and all(is_number(above.at(column)) for column in pairs[0].cells)
+    preamble = not pairs or sum(row.line > pairs[-1].line for row in wide) > len(pairs)
+    if wide and (continued or preamble):
         cause = f"{quote(wide[0].text)} has {len(wide[0].cells)} columns, not 2; {table.choices()}"
         if table.delimiter in ", " and not table.headings:
             cause += "; if the numbers hold commas or spaces, put semicolons between them"
         raise RowError(wide[0], cause)
-    for header in table.headings[:2]:
-        if len(header.cells) == 2:
-            left, right = map(_ABSCISSA.match, header.cells.values())
-            if right and not left:
-                first, second = header.cells
-                cause = f"{quote(header.text)} names the place or time second"
-                fix = f"pass columns={second, first}, or columns={first, second} to keep the order"
-                raise RowError(header, f"{cause}; put x first or {fix}")
-            if left:
-                break
+    if (header := table.names() or above) and len(header.cells) == 2:
+        left, right = map(_ABSCISSA.match, header.cells.values())
+        if right and not left:
+            first, second = (pairs[0] if pairs else header).cells
+            cause = f"{quote(header.text)} names the place or time second"
+            fix = f"pass columns={second, first}, or columns={first, second} to keep the order"
+            raise RowError(header, f"{cause}; put x first or {fix}")
     return pairs
 
 

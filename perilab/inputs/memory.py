@@ -38,7 +38,7 @@ def _group_limit_files() -> Iterator[Path]:
 
     The formats of the two files read here are in the manual pages cgroups(7) and proc(5).
     """
-    groups = {}  # by controller; version 2 has the empty name
+    groups: dict[str, PurePosixPath] = {}  # by controller; version 2 has the empty name
     for line in _lines(PROCESS / "cgroup"):
         controllers, _, path = line.partition(":")[2].partition(":")
         groups |= dict.fromkeys(controllers.split(","), PurePosixPath(path))
