@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import io
 import struct
 import zlib
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -20,7 +22,7 @@ from PIL import Image
 
 from perilab import errors
 from perilab.inputs.checks import Array
-from perilab.plots.style import FAINT, GREY, INK, scaled
+from perilab.plots.style import FAINT, GREY, INK, own_look, scaled
 
 DPI = 100
 LEFT, RIGHT, GAP, TOP, BOTTOM = 78, 20, 86, 32, 108  # pixels; the key lies in the bottom margin
@@ -31,7 +33,9 @@ class Picture(Figure):
     """A figure that shows itself in a notebook, and in a window on `show()`."""
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        self.savefig(buffer := io.BytesIO(), format="png", dpi=1.5 * DPI)
+        buffer = io.BytesIO()
+        with rc_context({"savefig.bbox": None, "savefig.transparent": False}):
+            self.savefig(buffer, format="png", dpi=1.5 * DPI)
         return buffer.getvalue(), {"width": round(self.get_figwidth() * DPI)}
 
     def show(self, warn: bool = True) -> None:
@@ -41,11 +45,42 @@ class Picture(Figure):
             if warn:
                 errors.warn("There is no screen to show this figure on; use savefig(path).")
             return
-        manager = pyplot.figure(figsize=self.get_size_inches(), dpi=self.dpi).canvas.manager
-        assert manager is not None
-        manager.canvas.figure = self
-        self.set_canvas(manager.canvas)
+        manager = self.canvas.manager
+        if manager is None or not _is_open(manager):
+            # pyplot builds the window, its toolbar and its keys round the figure it is handed.
+            adopt: Any = lambda *_, **__: self  # noqa: E731
+            pyplot.figure(FigureClass=adopt)
         pyplot.show()
+
+
+def _is_open(manager: Any) -> bool:
+    """Whether pyplot still has this window. It gives a closed one's number to the next."""
+    from matplotlib import pyplot
+
+    number = manager.num
+    return pyplot.fignum_exists(number) and pyplot.figure(number).canvas.manager is manager
+
+
+class Plot(Axes):
+    """Axes whose read-out in a window gives plain values, whatever unit the ticks are in."""
+
+    def format_coord(self, x: float, y: float) -> str:
+        return f"(x, y) = ({x:.6g}, {y:.6g})"
+
+
+def _keep_look(kind: type, base: type, *more: str) -> None:
+    """Make the methods that draw ignore the user's style: matplotlib reads it in each of them."""
+    drawing = [
+        name
+        for name, member in vars(base).items()
+        if inspect.isfunction(member) and not name.startswith(("_", "get_"))
+    ]
+    for name in {*drawing, *more} - {"show"}:
+        setattr(kind, name, own_look()(getattr(kind, name)))
+
+
+_keep_look(Plot, Axes, "grid", "set_xticks", "set_yticks", "tick_params", "twinx", "twiny")
+_keep_look(Picture, Figure, "colorbar", "legend", "suptitle", "supxlabel", "supylabel", "text")
 
 
 class Sheet:
@@ -55,6 +90,7 @@ class Sheet:
     one of them changes. Lines, images and titles are drawn on top of a copy of it.
     """
 
+    @own_look()
     def __init__(
         self, shares: Sequence[float], width: int = 1180, height: int = 400, plan: str = ""
     ) -> None:
@@ -83,7 +119,7 @@ class Sheet:
 
     def _axes(self, left: float, bottom: float, width: float, height: float) -> Axes:
         w, h = self.width, self.height
-        ax = self.figure.add_axes((left / w, bottom / h, width / w, height / h))
+        ax = self.figure.add_axes((left / w, bottom / h, width / w, height / h), axes_class=Plot)
         ax.tick_params(labelsize=9.5, color=GREY, labelcolor=INK, length=3)
         return ax
 
@@ -98,6 +134,7 @@ class Sheet:
                 artist.remove()
         return self.axes
 
+    @own_look()
     def finish(self) -> Picture:
         """The figure, with a legend or a colour bar below each of its axes."""
         for key in self._keys:
@@ -155,6 +192,7 @@ class Sheet:
             for ax in self.axes
         )
 
+    @own_look()
     def pixels(self) -> Array:
         """The picture as RGBA, valid until the next call."""
         moving = [artist for ax in self.axes for artist in (*self._data(ax), ax.title)]

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
@@ -31,6 +34,28 @@ PUBLISHED: dict[str, Any] = {"marker": "x", "ms": 7, "color": INK, "ls": "", "zo
 
 PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 Limits = tuple[float, float]
+
+# The user's settings for windows and files hold. The others are a style, with colours and sizes
+# that do not go with the ink and the margins here.
+_USERS_OWN = (
+    "agg.", "backend", "interactive", "keymap.", "pdf.", "pgf.", "ps.", "svg.", "savefig.bbox",
+    "savefig.directory", "savefig.dpi", "savefig.format", "savefig.orientation",
+    "savefig.pad_inches", "savefig.transparent", "toolbar",
+)  # fmt: skip
+_LOOK: dict[Any, Any] = {
+    key: rcParamsDefault[key] for key in rcParamsDefault if not key.startswith(_USERS_OWN)
+}
+
+
+@contextmanager
+def own_look() -> Iterator[None]:
+    """Set the user's matplotlib style aside, within a block or a decorated function."""
+    changed = {key: value for key, value in _LOOK.items() if rcParams[key] != value}
+    if changed:
+        with rc_context(changed):
+            yield
+    else:
+        yield
 
 
 def method_style(name: str, markers: bool = False, **more: Any) -> dict[str, Any]:
@@ -108,6 +133,19 @@ def frame(
     if ax.__dict__.get("setting") == setting:
         return
     ax.__dict__["setting"] = setting
+    _set_axes(ax, *setting)
+
+
+@own_look()
+def _set_axes(
+    ax: Axes,
+    x: tuple[str, Limits],
+    y: tuple[str, Limits],
+    log: str,
+    units: tuple[str, str],
+    xticks: tuple[float, ...],
+    equal: bool,
+) -> None:
     ax.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
     ax.set(xlim=x[1], ylim=y[1], aspect="equal" if equal else "auto")
     for name, axis, (label, span), unit in zip(
