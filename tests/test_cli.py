@@ -13,10 +13,11 @@ import nbformat
 import psutil
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
+from jupyter_client.kernelspec import KernelSpecManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from perilab import paper
-from perilab.cli import UsageError, lessons, main
+from perilab.cli import UsageError, lessons, main, reproduce
 from perilab.cli.kernels import THREADS, own_kernels
 from perilab.cli.lab import copy_lessons
 from perilab.cli.markup import markdown
@@ -297,3 +298,29 @@ def test_dashboard_in_a_browser(tmp_path):
         assert alive(kept)
         process.kill()
         wait_for(lambda: not alive(kept), "the kernel to follow its server")
+
+
+def test_the_kernel_is_ipykernels_own_with_its_debugger():
+    with own_kernels():
+        spec = KernelSpecManager().get_kernel_spec("python3")
+    assert spec.display_name == "Python 3 (perilab)"
+    assert spec.argv[0] == sys.executable
+    assert spec.metadata["debugger"] is True
+
+
+@pytest.mark.parametrize("value", ["-1e-3", "-.5", "-x^2", "-p", "-inf", " -1", "a"])
+def test_a_value_may_start_with_a_minus(monkeypatch, value):
+    given = {}
+    monkeypatch.setattr(reproduce, "run", lambda **options: given.update(options))
+    main(["reproduce", "-p", "x", value, "01", "--jobs", "1", "-p", "y", value])
+    assert given["settings"] == [["x", value], ["y", value]]
+    assert given["names"] == ["01"]
+
+
+def test_the_dashboard_is_announced_once_its_kernel_is_warm(tmp_path):
+    """The wait reads Voila's private pool of kernels, so this fails if that changes."""
+    warm = tmp_path / "warm"
+    write(tmp_path / "dashboard.ipynb", f"import time; time.sleep(2); open({str(warm)!r}, 'w')")
+    with serve(tmp_path) as process:
+        assert warm.exists()
+        assert "Traceback" not in process.log.read_text()

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from perilab._version import __version__
+
+_SHIELD = "\0"  # no word of a command line can hold it
 
 
 class UsageError(ValueError):
@@ -73,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         "-p",
         dest="settings",
         nargs=2,
+        type=lambda word: word.removeprefix(_SHIELD),
         action="append",
         default=[],
         metavar=("NAME", "VALUE"),
@@ -81,15 +83,23 @@ def _parser() -> argparse.ArgumentParser:
     reproduce.add_argument(
         "--jobs", type=_whole(1, 256), metavar="N", help="lessons at once (default: one a core)"
     )
-    # Before Python 3.14, argparse takes a value such as -1e-3 for a flag.
-    reproduce._negative_number_matcher = re.compile(r"-\.?\d")
     return parser
+
+
+def _shield_values(words: Sequence[str]) -> list[str]:
+    """Hide the minus in `-p x -1e-3` or `-p u0 -x^2`, where argparse would see a flag."""
+    shielded = list(words)
+    for place in range(2, len(words)):
+        if shielded[place - 2] == "-p" and not words[place].startswith("--"):
+            shielded[place] = _SHIELD + words[place]
+    return shielded
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     parser = _parser()
-    options = vars(parser.parse_args(argv))
+    words = sys.argv[1:] if argv is None else argv
+    options = vars(parser.parse_args(_shield_values(words)))
     if (command := options.pop("command")) is None:
         parser.print_help()
         return 0

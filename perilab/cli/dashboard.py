@@ -27,10 +27,10 @@ class PageKernels(AsyncMappingKernelManager):
     """
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
-        kernel: Any = self._kernels.get(kernel_id)
-        if kernel is None:
+        if kernel_id not in self:
             return
-        if self._kernel_connections.get(kernel_id):
+        kernel: Any = self.get_kernel(kernel_id)
+        if self.kernel_model(kernel_id)["connections"]:
             kernel.alone_since = None
         elif getattr(kernel, "alone_since", None) is None:
             kernel.alone_since = time.monotonic()
@@ -58,6 +58,7 @@ class Dashboard(Voila):
 
     async def _announce(self) -> None:
         try:
+            # Voila has no public word of a warm kernel; tests/test_cli.py guards this one.
             for pool in self.kernel_manager._pools.values():
                 for starting in tuple(pool):
                     await asyncio.wait([(await starting)["task"]], timeout=60)

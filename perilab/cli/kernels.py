@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import os
 import signal
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +16,17 @@ WEBSOCKET = {"websocket_max_message_size": 256 * 2**20, "ws_ping_interval": 0}
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
+def _write_spec(folder: Path) -> None:
+    """ipykernel's own spec, which tells JupyterLab of the debugger, for this interpreter."""
+    from ipykernel.kernelspec import write_kernel_spec
+
+    write_kernel_spec(
+        folder,
+        overrides={"display_name": "Python 3 (perilab)"},
+        extra_arguments=["--IPKernelApp.log_level=CRITICAL"],  # or it reports each start and stop
+    )
+
+
 @contextmanager
 def own_kernels() -> Iterator[Path]:
     """Make `python3` mean this interpreter, on one BLAS thread unless the user chose a number.
@@ -28,13 +37,9 @@ def own_kernels() -> Iterator[Path]:
     signals = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     handlers = {number: signal.getsignal(number) for number in signals}
     with TemporaryDirectory(prefix="perilab-", ignore_cleanup_errors=True) as name:
-        spec = Path(name, "kernels", "python3", "kernel.json")
-        spec.parent.mkdir(parents=True)
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        argv.append("--IPKernelApp.log_level=CRITICAL")  # or it reports each start and stop
-        spec.write_text(
-            json.dumps({"argv": argv, "display_name": "Python 3 (perilab)", "language": "python"})
-        )
+        # Or ipykernel 6 warns, at each start, that Python's own modules take no breakpoints.
+        os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")
+        _write_spec(Path(name, "kernels", "python3"))
         search = filter(None, [name, before.get("JUPYTER_PATH")])
         os.environ["JUPYTER_PATH"] = os.pathsep.join(search)
         if not any(variable in before for variable in THREADS):
