@@ -76,6 +76,28 @@ def test_von_neumann_bound_is_safe(space, horizon):
         assert 0 < von_neumann_dt(bar, space) <= stable_dt(bar, space)
 
 
+@pytest.mark.parametrize(("E", "rho", "length"), [(3, 7, 1), (5, 0.2, 0.5), (200e9, 7850, 1e-3)])
+def test_von_neumann_bound_of_a_gaussian_is_its_closed_form(E, rho, length):
+    """C(0) = 4 E / (sqrt(pi) l^3), and h sum of C(q h) over q >= 0 is 2 E / l^2 + h C(0) / 2."""
+    h = length / 10
+    total = 2 * E / length**2 + 2 * E * h / (math.sqrt(math.pi) * length**3)
+    bar = Bar(Gaussian(E, length), (-10 * length, 10 * length), rho=rho)
+    assert von_neumann_dt(bar, Midpoint(h)) == pytest.approx(math.sqrt(rho / total), rel=1e-9)
+
+
+@pytest.mark.parametrize(("E", "rho"), [(3, 7), (5, 0.8), (200e9, 7850)])
+def test_the_classical_reference_is_dalemberts_at_the_speed_of_sound(E, rho):
+    """u = (f(x - ct) + f(x + ct)) / 2 + (G(x + ct) - G(x - ct)) / 2c, with G' = v0."""
+    c = math.sqrt(E / rho)
+    bar = Bar(Gaussian(E, 0.2), (-10, 10), rho=rho, u0="exp(-x^2)", v0=f"{c} * x * exp(-x^2)")
+    run = solve(bar, Midpoint(0.1), Verlet(), 3 / c)
+    ahead = np.exp(-((run.x - c * run.t[:, None]) ** 2))
+    behind = np.exp(-((run.x + c * run.t[:, None]) ** 2))
+    comparison = compare(run, "classical")
+    assert comparison.reference == pytest.approx(0.75 * ahead + 0.25 * behind, abs=1e-9)
+    assert comparison.error.max() < 0.02
+
+
 def test_waves_of_the_continuum_and_of_the_classical_bar():
     k = np.array([0.5, 3, 40, 1e6])
     curves = waves(Constant(8, 1), np.r_[0, k], rho=2)
