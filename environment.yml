@@ -10,7 +10,7 @@ dependencies:
   - numba>=0.60
   - matplotlib>=3.9
   - pillow>=10.3
-  - pandas>=2.2
+  - pandas>=2.2.2
   - xarray>=2024.6
   - h5netcdf>=1.7
   - h5py>=3.11
@@ -22,14 +22,14 @@ dependencies:
   - jupyterlab>=4.2
   - voila>=0.5.8
   - papermill>=2.6
-  - ipykernel>=6.29
-  - ipython>=8.24
+  - ipykernel>=6.17
+  - ipython>=7.34
   - jupyter_server>=2.14
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - nbformat>=5.10
   - pygments>=2.18
   - tornado>=6.4
-  - traitlets>=5.14
+  - traitlets>=5.7
   - pip
   - pip:
       - ziamath>=0.12
