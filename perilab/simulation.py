@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from perilab.bodies import Body, Plate
+from perilab.doubts import doubts_after, doubts_before
 from perilab.errors import Interrupted, SimulationError, StepFailure, warn
 from perilab.inputs.checks import TIE, Array, divisions, finite, instance, whole
 from perilab.inputs.memory import require_memory
@@ -75,6 +76,11 @@ class Simulation:
         self.u, self.v = _resume(operator, start) if start else operator.initial()
         if (dt := time.step_for(operator, self.u, t0, t_end)) != time.dt:
             plan(dt)
+        self._guarded = not unguarded
+        if self._guarded:
+            origin = start._stages[0]["body"] if start else None
+            for doubt in doubts_before(body, operator, self.clock, self.u, self.v, start, origin):
+                warn(doubt)
         self.recorder: Recorder | None = None
         self.step = 0  # the one being taken
         self.concern = None if unguarded else time.concern(operator, self.u, t0, self.clock.dt)
@@ -106,6 +112,9 @@ class Simulation:
             if clock.is_frame(step):
                 recorder.keep(step, u, v)
                 self.step = step + 1
+                if self.finished and self._guarded:
+                    for doubt in doubts_after(self.body, operator, clock):
+                        warn(doubt)
                 yield
             elif self._pause_at and monotonic() > self._pause_at:
                 yield

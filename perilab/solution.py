@@ -13,6 +13,7 @@ import numpy as np
 from perilab._version import __version__
 from perilab.inputs.checks import Array, counted, finite
 from perilab.inputs.spec import Spec, describe, rebuild
+from perilab.probing import Interpolation
 
 if TYPE_CHECKING:
     import xarray
@@ -125,40 +126,28 @@ class Solution:
         return value
 
     def probe(self, x: float, y: float | None = None) -> Array:
-        """The displacement against time at a point, interpolated linearly between nodes."""
+        """The displacement against time at a point, interpolated linearly between nodes.
+
+        Beside a notch, a hole or a crack, only the nodes on the point's own side count.
+        """
         return self._sample(self.u, x, y)
 
     def _sample(self, values: Array, x: float, y: float | None = None) -> Array:
         """`probe` for any `values` that are shaped as u."""
         if (y is None) != (self.y is None):
             raise ValueError(f"y = {y!r}: a point on a plate needs a y, one on a bar has none.")
-        weight = np.broadcast_to(1.0 if self.solid is None else self.solid, values.shape[1:3])
-        for name, at, axis in (("x", x, self.x), ("y", y, self.y)):
-            if at is not None and axis is not None:
-                i, j, share = self._between(self._within(name, at, axis, 1.001 * self.h), axis)
-                values = (1 - share) * values[:, i] + share * values[:, j]
-                weight = (1 - share) * weight[i] + share * weight[j]
-        if weight < 1e-6:  # nodes that are not solid stay at zero, and must not count
-            raise ValueError(f"(x, y) = ({x:g}, {y:g}) lies in a hole or on a notch; move it.")
-        return values / weight
-
-    def _between(self, at: float, axis: Array) -> tuple[int, int, float]:
-        """The nodes on either side of a point, and its share of the way to the second."""
-        body, nodes = self.parameters["body"], np.arange(len(axis))
-        if body.get("ends") in ("periodic", ["periodic"] * 2):
-            period = body["domain"][1] - body["domain"][0]
-            axis, nodes = np.r_[axis, axis[0] + period], np.r_[nodes, 0]
-            at = axis[0] + (at - axis[0]) % period
-        place = np.interp(at, axis, np.arange(len(axis)))
-        return nodes[int(place)], nodes[min(int(place) + 1, len(axis) - 1)], place % 1
+        point = [self._within("x", x, self.x, 1.001 * self.h)]
+        if y is not None and self.y is not None:
+            point.append(self._within("y", y, self.y, 1.001 * self.h))
+        return Interpolation(self, self._bonds).at(point, values)
 
     @cached_property
     def strain(self) -> Array:
-        """du/dx[t, x] of a bar, by differences between nodes."""
+        """du/dx[t, x] of a bar, by differences between nodes, but never across a crack."""
         if self.y is not None or len(self.x) < 2:
             raise ValueError("strain needs a bar of two nodes or more; a plate has energy_density.")
         with np.errstate(all="ignore"):  # a run that blew up may overflow here
-            return np.gradient(self.u, self.x, axis=1)
+            return Interpolation(self, self._bonds).slope()
 
     def plot(self, kind: str | None = None, t: float | None = None) -> Figure:
         """A picture of the run; see `perilab.plots.solution` for the kinds."""

@@ -13,7 +13,7 @@ LAYERS = [
     ["bodies"],
     ["space"],
     ["integrators"],
-    ["solution", "recorder", "simulation", "solver"],
+    ["solution", "probing", "doubts", "recorder", "simulation", "solver"],
     ["exact", "analysis", "files"],
     ["__init__"],
     ["paper", "examples"],

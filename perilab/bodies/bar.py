@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
 from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Motion, Traction
-from perilab.inputs.checks import instance, interval, is_sequence, pair, positive, show
+from perilab.bodies.regions import Interval
+from perilab.inputs.checks import instance, interval, is_number, is_sequence, pair, positive, show
 from perilab.inputs.fields import Field, FieldLike
 from perilab.materials import Material
 
@@ -22,6 +24,9 @@ class Bar(Solid):
     `u0` and `v0` are each a number, a function of x, a formula or a profile; `force` is the
     same, of (x, t). `ends` is "free", "periodic", "clamped", `Motion(...)`, `Traction(...)`,
     or a (left, right) pair. A held end is a layer of nodes outside the domain.
+
+    A bond with an end in an `unbreakable` part never breaks. A part is an interval (low, high),
+    or "left" or "right" for the last horizon of that end.
     """
 
     material: Material
@@ -31,12 +36,15 @@ class Bar(Solid):
     v0: FieldLike = 0
     force: FieldLike = 0
     ends: End | tuple[End, End] = "free"
+    _: KW_ONLY
+    unbreakable: Sequence[Interval | str] | Interval | str = ()
 
     def __post_init__(self) -> None:
         instance("material", self.material, Material, "a material such as Gaussian(E, length)")
         self._check(interval, "domain")
         self._check(positive, "rho")
         self._check(_ends, "ends")
+        self._check(_parts, "unbreakable")
         fields = {name: Field(name, getattr(self, name), "x") for name in ("u0", "v0")}
         self._keep(_fields={**fields, "force": Field("force", self.force, "x", "t")})
 
@@ -60,8 +68,34 @@ class Bar(Solid):
         return left, right
 
     @property
+    def unbreakable_intervals(self) -> list[Interval]:
+        """Each part of `unbreakable` as (low, high)."""
+        left, right = self.domain
+        depth = self.material.horizon
+        ends = {"left": (left, left + depth), "right": (right - depth, right)}
+        parts: Any = self.unbreakable
+        return [ends.get(part, part) for part in parts]
+
+    @property
     def _energy_factor(self) -> float:
         return 1 / 3
+
+
+def _parts(name: str, value: Any) -> tuple[Interval | str, ...]:
+    alone = not is_sequence(value) or any(map(is_number, value))
+    parts = [value] if alone else value
+    return tuple(_part(f"{name}[{i}]", part) for i, part in enumerate(parts))
+
+
+def _part(name: str, value: Any) -> Interval | str:
+    if is_sequence(value):
+        return interval(name, value)
+    if not isinstance(value, str) or value not in ("left", "right"):
+        raise ValueError(
+            f"{name} of a bar must be 'left', 'right' or an interval (low, high), "
+            f"got {show(value)}."
+        )
+    return value
 
 
 def _ends(name: str, value: Any) -> Any:

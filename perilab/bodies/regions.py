@@ -48,6 +48,12 @@ class Box(Spec):
         (x0, x1), (y0, y1) = self.bounds
         return (x >= x0 - slack) & (x <= x1 + slack) & (y >= y0 - slack) & (y <= y1 + slack)
 
+    def chord(self, axis: int, at: Array) -> tuple[Array, Array]:
+        """(low, high) of the cut across `axis` at each place; of no length where it misses."""
+        start, end = self.bounds[axis]
+        low, high = self.bounds[1 - axis]
+        return np.full_like(at, low), np.where((at >= start) & (at <= end), high, low)
+
     def blocks(self, p: Point, q: Point, slack: float) -> Array:
         """Whether the segment pq, with both ends outside, passes through."""
         (x0, x1), (y0, y1) = self.bounds
@@ -74,6 +80,11 @@ class Disc(Spec):
 
     def contains(self, x: Array, y: Array, slack: float) -> Array:
         return np.hypot(x - self.centre[0], y - self.centre[1]) <= self.radius + slack
+
+    def chord(self, axis: int, at: Array) -> tuple[Array, Array]:
+        """(low, high) of the cut across `axis` at each place; of no length where it misses."""
+        half = np.sqrt(np.maximum(self.radius**2 - (at - self.centre[axis]) ** 2, 0))
+        return self.centre[1 - axis] - half, self.centre[1 - axis] + half
 
     def blocks(self, p: Point, q: Point, slack: float) -> Array:
         """Whether the segment pq passes through."""
@@ -103,6 +114,10 @@ class Edge(Spec):
     def along(self) -> int:
         """The axis that the edge runs along."""
         return int(self.side in ("left", "right"))
+
+    def faces(self, other: object) -> bool:
+        """Whether `other` is an edge on the opposite side."""
+        return isinstance(other, Edge) and other.along == self.along and other.side != self.side
 
     def box(self, domain: tuple[Interval, Interval], horizon: float) -> Box:
         (low, high), depth = domain[1 - self.along], self.depth or horizon

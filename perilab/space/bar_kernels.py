@@ -13,6 +13,7 @@ from numba import njit
 
 from perilab.inputs.checks import TIE, Array
 from perilab.materials import nonlinear
+from perilab.space.bond_states import ABSENT, BREAKABLE
 from perilab.space.jit import kernel
 from perilab.space.rules import Gauss
 
@@ -47,9 +48,9 @@ def _extend(near: Array, far: Array, bonds: Array, q: int, first: int, eta: Arra
     for j in range(len(eta)):
         eta[j] = far[j] - near[j]
     if len(bonds):
-        intact = bonds[q, first:]
+        state = bonds[q, first:]
         for j in range(len(eta)):
-            eta[j] *= intact[j]
+            eta[j] *= state[j] != ABSENT
 
 
 @kernel
@@ -101,13 +102,17 @@ def sweep(law: int, padded: Array, table: Any, bonds: Array, task: int, critical
                 collapsed += _pull(law, length, weight, u0, u1, f0, f1)
                 continue
             if task == BREAK:
+                state = bonds[q, first:]
+                for j in range(len(eta)):
+                    eta[j] *= state[j] == BREAKABLE
                 longest = eta.max()
                 peak = max(peak, longest / length)
                 if not longest > critical * length:
                     continue
                 for j in range(len(eta)):
                     if eta[j] > critical * length:
-                        bonds[q, first + j], eta[j] = 0, critical * length
+                        state[j] = ABSENT
+                        eta[j] = critical * length
                     else:
                         eta[j] = 0.0
             energy += weight * _energy_of(law, length, eta)

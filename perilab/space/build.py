@@ -9,7 +9,9 @@ from perilab.inputs.checks import instance
 from perilab.inputs.memory import require_memory
 from perilab.space.lattice import reach_in_cells
 from perilab.space.linear_bar import LinearBar
+from perilab.space.nonlinear_bar import CompiledBar, NonlinearBar
 from perilab.space.operator import Operator
+from perilab.space.plate_operator import PlateOperator
 from perilab.space.rules import Fourier, Midpoint, Space
 
 
@@ -48,10 +50,6 @@ def discretise(body: Body, space: Space) -> Operator:
     require_room(body, space)
     if isinstance(body, Bar) and body.material.linear:
         return LinearBar(body, space)
-    # Imported here, since a linear run needs none of them.
-    from perilab.space.nonlinear_bar import CompiledBar, NonlinearBar
-    from perilab.space.plate_operator import PlateOperator
-
     if isinstance(body, Plate):
         return PlateOperator(body, space)
     if body.material.compiled and not isinstance(space, Fourier):

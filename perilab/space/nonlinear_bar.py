@@ -11,6 +11,7 @@ import numpy as np
 from perilab.bodies import Bar
 from perilab.errors import StepFailure
 from perilab.inputs.checks import TIE, Array
+from perilab.space.bond_states import ABSENT, BREAKABLE, UNBREAKABLE
 from perilab.space.lattice import Lattice
 from perilab.space.linear_bar import LinearBar
 from perilab.space.operator import Action, Stiffness
@@ -30,7 +31,7 @@ class NonlinearBar(LinearBar):
 
     def _extensions(self, u: Array, ends: Array) -> Iterator[tuple[slice, Array, Array, Array]]:
         for q, eta, weight in self.grid.extensions(u, ends):
-            intact = weight if self.bonds is None else weight * self.bonds[q]
+            intact = weight if self.bonds is None else weight * (self.bonds[q] != ABSENT)
             yield q, self.grid.at[q, None], eta, intact
 
     def _forces(self, u: Array, t: float, trial: bool) -> tuple[Array, Array, bool]:
@@ -99,8 +100,35 @@ class CompiledBar(NonlinearBar):
         strength = grid.weight * coefficient(grid.xi) / bar.rho
         self._table = (grid.kinds, grid.kind, grid.shift, *grid.spans(), grid.xi, strength)
         if bar.critical_stretch:
-            self.bonds, self.peak_stretch = np.ones((len(grid.xi), grid.columns), np.uint8), 0.0
+            self.bonds = self._new_bonds()
+            self.peak_stretch = 0.0
             self._whole = self._attached()
+
+    def _new_bonds(self) -> Array:
+        """The state of each bond (q, j): unbreakable if one of its ends is."""
+        grid = self.grid
+        bonds = np.full((len(grid.xi), grid.columns), BREAKABLE, np.uint8)
+        if self.bar.unbreakable:
+            # A held layer goes with the node next to it.
+            tough = np.pad(self._tough_nodes(), grid.pad, "wrap" if grid.periodic else "edge")
+            for state, kind, shift in zip(bonds, grid.kind, grid.shift, strict=True):
+                near = tough[kind :: grid.kinds][: grid.columns]
+                far = tough[kind + shift :: grid.kinds][: grid.columns]
+                state[near | far] = UNBREAKABLE
+        return bonds
+
+    def _tough_nodes(self) -> Array:
+        slack = 1e3 * TIE * self.h
+        tough = np.zeros(self.shape, bool)
+        for n, (low, high) in enumerate(self.bar.unbreakable_intervals):
+            inside = (self.x >= low - slack) & (self.x <= high + slack)
+            if not inside.any():
+                raise ValueError(
+                    f"unbreakable[{n}]: ({low:g}, {high:g}) holds no node of the bar with "
+                    f"h = {self.h:g}. Move it, enlarge it, or make h smaller."
+                )
+            tough |= inside
+        return tough
 
     def initial(self) -> tuple[Array, Array]:
         u, v = super().initial()

@@ -13,8 +13,8 @@ import numpy as np
 from numba import njit
 
 from perilab.inputs.checks import Array
+from perilab.space.bond_states import ABSENT, BREAKABLE
 from perilab.space.jit import kernel
-from perilab.space.plate_lattice import ABSENT, BREAKABLE
 
 inline = njit(inline="always")
 

@@ -9,16 +9,27 @@ from functools import partial
 import numpy as np
 
 from perilab.bodies import Box, Disc, Edge, Plate
+from perilab.bodies.lengths import share_left
 from perilab.bodies.regions import Interval, Point, Region, segments_meet
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.memory import require_memory
+from perilab.space.bond_states import ABSENT, UNBREAKABLE
 from perilab.space.lattice import cell_share, require_neighbours
 from perilab.space.rules import Space
 
-ABSENT, BREAKABLE, UNBREAKABLE = 0, 1, 2
 DOOMED = 3  # while cutting, so that each of two overlapping notches finds its bonds
 SECTORS = 4  # directions that the surface correction tells apart: the axes and the diagonals
 BLOCK = 2000  # nodes that the compiled loops take at a time, in whole rows
+
+
+def bond_offsets(horizon: float, hx: float, hy: float) -> Array:
+    """One of each two opposite offsets (i, j) within the horizon, in the order of `bonds`."""
+    ni, nj = (int(horizon / step * (1 + TIE)) for step in (hx, hy))
+    what = f"The bonds of a horizon of {horizon:g} on cells of {hx:g} by {hy:g}"
+    require_memory(300.0 * ni * nj, what, "Shorten the horizon, or widen the domain")
+    i, j = np.mgrid[: ni + 1, -nj : nj + 1].reshape(2, -1)
+    keep = (np.hypot(i * hx, j * hy) <= horizon * (1 + TIE)) & ((i > 0) | (j > 0))
+    return np.stack([i[keep], j[keep]], axis=1)
 
 
 def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
@@ -35,18 +46,14 @@ def bond_table(plate: Plate, hx: float, hy: float) -> tuple[Array, Array]:
             f"horizon = {horizon:g} is less than 1.5 cells of {h:g}, so the plate has no diagonal "
             "bonds and no stiffness in shear. A third of the horizon is the usual h."
         )
-    ni, nj = (int(horizon / step * (1 + TIE)) for step in (hx, hy))
-    what = f"The bonds of a horizon of {horizon:g} on cells of {hx:g} by {hy:g}"
-    require_memory(300.0 * ni * nj, what, "Shorten the horizon, or widen the domain")
-    i, j = np.mgrid[: ni + 1, -nj : nj + 1].reshape(2, -1)
+    offsets = bond_offsets(horizon, hx, hy)
+    i, j = offsets.T
     length = np.hypot(i * hx, j * hy)
-    keep = (length <= horizon * (1 + TIE)) & ((i > 0) | (j > 0))
-    i, j, length = i[keep], j[keep], length[keep]
     area = hx * hy * cell_share(length, horizon, math.sqrt(hx * hy))
     harmonics = np.cos(np.outer([0, 2, 4], np.arctan2(j * hy, i * hx)))
     moments = (harmonics * area * length / horizon**3) @ harmonics.T
     tilt = np.linalg.solve(moments, [math.pi / 3, 0, 0]) @ harmonics
-    return np.stack([i, j], axis=1), plate.bond_constant * area * tilt
+    return offsets, plate.bond_constant * area * tilt
 
 
 class PlateLattice:
@@ -77,7 +84,8 @@ class PlateLattice:
         for q, bonds in enumerate(self.bonds):
             near, far = self.ends_of(q)
             bonds[near] = self.solid[near] & self.solid[far]
-            bonds[near] <<= tough[near] | tough[far]
+            protected = (bonds[near] != ABSENT) & (tough[near] | tough[far])
+            bonds[near][protected] = UNBREAKABLE
         for hole in plate.holes:
             self._cut(hole.bounds, hole.blocks)
         self._sweep_up()
@@ -169,7 +177,7 @@ class PlateLattice:
     def loaded_length(self, region: Region | str) -> float:
         """The length that a traction acts on: along an edge, or a shape's longer extent.
 
-        Rows of nodes that holes take away whole do not count.
+        Where holes take away the region's whole width it does not count. The grid plays no part.
         """
         shape = self.shape_of(region)
         sides = zip(shape.bounds, self.plate.domain, strict=True)
@@ -177,10 +185,7 @@ class PlateLattice:
         along = region.along if isinstance(region, Edge) else int(np.argmax(extents))
         if not self.plate.holes:
             return extents[along]
-        left = inside = shape.contains(self.x[:, None], self.y, self.slack)
-        for hole in self.plate.holes:
-            left = left & ~hole.contains(self.x[:, None], self.y, self.slack)
-        return extents[along] * left.any(1 - along).sum() / inside.any(1 - along).sum()
+        return extents[along] * share_left(shape, self.plate.holes, self.plate.domain, along)
 
 
 def _crosses(a: Point, b: Point, p: Point, q: Point, slack: float) -> Array:

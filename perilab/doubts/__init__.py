@@ -1,0 +1,53 @@
+"""Input that has no effect on a run, or another than its name says.
+
+Each check yields messages that name the way out, and changes nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from perilab.bodies import Bar, Body
+from perilab.doubts import bodies, conditions, going_on, resolution
+from perilab.inputs.checks import Array
+from perilab.integrators import Clock
+from perilab.solution import Solution
+from perilab.space import Operator
+from perilab.space.plate_operator import PlateOperator
+
+
+def doubts_before(
+    body: Body,
+    operator: Operator,
+    clock: Clock,
+    u: Array,
+    v: Array,
+    start: Solution | None,
+    origin: Any,
+) -> Iterator[str]:
+    """About a run from the state (u, v). `origin` is the first body of those behind `start`."""
+    yield from bodies.idle_toughness(body, operator)
+    yield from resolution.unresolved_force(body, operator, clock, functions=False)
+    if start is None:
+        yield from resolution.missed_state(body, operator, u, v)
+    else:
+        yield from going_on.ignored_state(body, operator, origin)
+    if isinstance(body, Bar):
+        yield from bodies.overlapping_tractions(body)
+        if start is not None:
+            yield from going_on.jumping_ends(body, start)
+        return
+    assert isinstance(operator, PlateOperator)
+    parts = conditions.parts_of(operator.grid)
+    yield from conditions.clashes(parts, operator.grid)
+    if start is None:
+        yield from conditions.overridden_state(parts, u, v)
+    else:
+        yield from going_on.jumping_supports(parts, u, clock.start)
+    yield from conditions.held_force(parts, operator, clock)
+
+
+def doubts_after(body: Body, operator: Operator, clock: Clock) -> Iterator[str]:
+    """A Python function may keep a state, as a random load does, so it is tried after its run."""
+    yield from resolution.unresolved_force(body, operator, clock, functions=True)
