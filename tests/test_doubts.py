@@ -160,7 +160,10 @@ def test_conditions_on_the_two_sides_of_a_thin_strip(kinds, height):
         (bar(unbreakable="left"), "unbreakable has no effect"),
         (bar(material=ELASTIC, unbreakable="left"), "unbreakable has no effect"),
         (plate(unbreakable="top"), "unbreakable has no effect"),
-        (bar(material=BRITTLE, unbreakable=(0, 3)), "covers every bond"),
+        (
+            bar(material=BRITTLE, domain=(0, 0.5), unbreakable=["left", "right"]),
+            "covers every bond",
+        ),
         (plate(material=BRITTLE, height=0.6, unbreakable=["top", "bottom"]), "covers every bond"),
         (bar(domain=(0, 0.2), ends=(Traction(-1), Traction(1))), "partly cancel"),
         (bar(u0="abs(x-1)<0.01"), "u0 has no effect"),

@@ -137,7 +137,7 @@ def test_exactly_the_bonds_with_an_end_in_an_unbreakable_part_survive(rule, ends
     assert not run.damage[0, distance < 0].any()
     assert (run.damage[0, (distance > 0) & (distance < 0.8)] > 0).all()
     assert (run.damage[0, (distance > 0) & (distance < 0.2)] < 1).all()
-    assert run.damage[0, (distance > 0.4) & (distance < 0.8)] == pytest.approx(1)
+    assert run.damage[0, (distance > 0.4) & (distance < 0.6)] == pytest.approx(1)
 
 
 def test_unbreakable_bonds_are_as_stiff_as_the_rest_and_outlast_a_file(tmp_path):

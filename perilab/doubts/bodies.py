@@ -5,22 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from perilab.bodies import Bar, Body, Traction
+from perilab.bodies import Bar, Body, Edge, Traction
 from perilab.inputs.checks import TIE
 from perilab.space import Operator
 from perilab.space.bond_states import BREAKABLE
 
 
 def idle_toughness(body: Body, operator: Operator) -> Iterator[str]:
-    """`unbreakable` where nothing breaks, and a toughness where everything is unbreakable."""
+    """`unbreakable` where nothing breaks, and sides whose depth leaves nothing to break."""
     if not body.unbreakable:
         return
+    sides = any(isinstance(part, str | Edge) for part in body.unbreakable)
     if operator.bonds is None or not body.critical_stretch:
         yield (
             "unbreakable has no effect, since no bond of this material breaks. Use BondStretch "
             "with a critical_stretch or a fracture_energy, or leave unbreakable out."
         )
-    elif not any((states == BREAKABLE).any() for states in operator.bonds):
+    elif sides and not any((states == BREAKABLE).any() for states in operator.bonds):
         yield (
             "unbreakable covers every bond, so the material's toughness has no effect. Make the "
             "unbreakable regions smaller; a side given by name is one horizon deep."
