@@ -22,9 +22,14 @@ if TYPE_CHECKING:
 class Corner(NamedTuple):
     """A node next to a point, and its weight in linear interpolation."""
 
-    index: tuple[int, ...]
+    node: tuple[int, ...]
     place: tuple[float, ...]
     weight: float
+
+
+def _history(values: Array, node: tuple[int, ...]) -> Array:
+    """The values at one node in every frame."""
+    return np.moveaxis(values, 0, len(node))[node]
 
 
 class Interpolation:
@@ -49,7 +54,7 @@ class Interpolation:
         most = max(corner.weight for corner in corners)
         nearest = next(corner for corner in corners if corner.weight >= most * (1 - 1e3 * TIE))
         weights = np.array([each.weight * ~self._cracked(nearest, each) for each in corners])
-        samples = np.array([values[:, *corner.index] for corner in corners])
+        samples = np.array([_history(values, corner.node) for corner in corners])
         return np.einsum("ct,ct...->t...", weights / weights.sum(axis=0), samples)
 
     def slope(self) -> Array:
@@ -62,7 +67,7 @@ class Interpolation:
         parted = np.zeros((len(u), len(x) + 1), bool)  # to the left of each node
         parted[:, [0, -1]] = True
         broken = np.flatnonzero(self._bonds_to_the_right()[:-1] == ABSENT)
-        for i in broken:
+        for i in broken.tolist():
             parted[:, i + 1] = self._frames_since_break((i,), (i + 1,), x[i + 1 : i + 2] - x[i])
         for i in np.union1d(broken, broken + 1):
             on_left = (u[:, i] - u[:, i - 1]) / (x[i] - x[i - 1]) if i > 0 else 0.0
@@ -75,9 +80,9 @@ class Interpolation:
         """The nodes of the cell round a point, from the lowest, but for those of no weight."""
         corners = []
         for sides in itertools.product(*map(self._either_side, point, self.axes)):
-            index = tuple(side.index[0] for side in sides)
+            node = tuple(side.node[0] for side in sides)
             place = tuple(side.place[0] for side in sides)
-            corners.append(Corner(index, place, math.prod(side.weight for side in sides)))
+            corners.append(Corner(node, place, math.prod(side.weight for side in sides)))
         return [corner for corner in corners if corner.weight > 0]
 
     def _either_side(self, at: float, axis: Array) -> list[Corner]:
@@ -101,7 +106,7 @@ class Interpolation:
         seen = [
             corner
             for corner in corners
-            if self.run.solid[corner.index] and not self._notched(point, corner.place, notches)
+            if self.run.solid[corner.node] and not self._notched(point, corner.place, notches)
         ]
         if sum(corner.weight for corner in seen) < TIE:
             x, y = point
@@ -129,9 +134,9 @@ class Interpolation:
             return never
         near, far = sorted([one, other], key=lambda corner: corner.place)
         if self.run.y is None:
-            state = self._bonds_to_the_right()[near.index]
+            state = self._bonds_to_the_right()[near.node]
         else:
-            state = self._plate_bond(near.index, far.index)
+            state = self._plate_bond(near.node, far.node)
         if state != ABSENT:
             return never
         if self._notched(near.place, far.place, self.body.get("notches", [])):
@@ -139,7 +144,7 @@ class Interpolation:
         holes = rebuild(self.body.get("holes", []))
         if any(hole.blocks(near.place, far.place, self.slack) for hole in holes):
             return ~never
-        return self._frames_since_break(near.index, far.index, np.subtract(far.place, near.place))
+        return self._frames_since_break(near.node, far.node, np.subtract(far.place, near.place))
 
     def _bonds_to_the_right(self) -> Array:
         """The state of the bond from each node of a bar to the next: the shortest of each kind."""
@@ -165,8 +170,8 @@ class Interpolation:
         """
         run = self.run
         assert run.damage is not None
-        damage = np.array([run.damage[:, *near], run.damage[:, *far]])
-        eta = (run.u[:, *far] - run.u[:, *near]).reshape(len(run.t), -1)
+        damage = np.array([_history(run.damage, near), _history(run.damage, far)])
+        eta = (_history(run.u, far) - _history(run.u, near)).reshape(len(run.t), -1)
         with np.errstate(all="ignore"):  # a run that blew up may overflow here
             length = xi + eta if run.y is None else np.linalg.norm(xi + eta, axis=1)
             stretch = length.ravel() / np.linalg.norm(xi) - 1

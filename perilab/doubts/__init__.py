@@ -42,7 +42,7 @@ def doubts_before(
     parts = conditions.parts_of(operator.grid)
     yield from conditions.clashes(parts, operator.grid)
     if start is None:
-        yield from conditions.overridden_state(parts, u, v)
+        yield from conditions.overridden_state(parts, body, u, v)
     else:
         yield from going_on.jumping_supports(parts, u, clock.start)
     yield from conditions.held_force(parts, operator, clock)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from perilab.bodies import Clamp, Edge, Motion, Traction
+from perilab.bodies import Clamp, Edge, Motion, Plate, Traction
 from perilab.doubts.resolution import sample_times
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
@@ -147,8 +147,11 @@ def _only_where_held(parts: list[Part], vector: Array) -> bool:
     return bool(vector.any() and not free.any())
 
 
-def overridden_state(parts: list[Part], u: Array, v: Array) -> Iterator[str]:
-    """A `u0` or `v0` that supports replace. A moving plate that meets a clamp is no mistake."""
+def overridden_state(parts: list[Part], plate: Plate, u: Array, v: Array) -> Iterator[str]:
+    """A `u0` or `v0` that supports replace whole, or a prestrain that one of them lets go.
+
+    A plate that moves, or is shifted as a whole, against a clamp is an impact and no mistake.
+    """
     if not any(part.is_support for part in parts):
         return
     if _only_where_held(parts, v):
@@ -165,7 +168,7 @@ def overridden_state(parts: list[Part], u: Array, v: Array) -> Iterator[str]:
         return
     for part in motions:
         given = u[part.axis].ravel()[part.held]
-        if not given.any():
+        if not given.any() or not plate.field("u0")[part.axis].used:
             continue
         wanted = float(part.field(0.0))
         if np.abs(given - wanted).min() > 0.5 * np.abs(u).max():
