@@ -38,6 +38,11 @@ def test_the_shift_alone_is_the_error_of_the_trigonometric_methods():
     assert np.abs(run.u - exact.pulse(run.x, run.t)).max() < 1e-14
 
 
+@pytest.mark.parametrize("method", ["MT", "GT"])
+def test_the_trigonometric_methods_take_a_load_by_the_papers_rule(method):
+    assert paper.pulse_run(method, t_end=0.1).parameters["time"]["quadrature"] == "paper"
+
+
 def test_table_2():
     assert computed(2, "MSV") == pytest.approx([1.0543, 2.6364e168, 4.3568e131], rel=1e-3)
     assert computed(2, "MT") == pytest.approx([1.0941, 1.1081, 1.2987], rel=1e-3)
