@@ -14,6 +14,7 @@ from perilab.inputs.checks import Array, is_number, positive
 from perilab.inputs.spec import Spec
 from perilab.materials.kernel import Kernel
 from perilab.materials.potential import integral
+from perilab.materials.scales import singularity
 from perilab.materials.series import taylor_coefficients
 
 
@@ -85,6 +86,11 @@ class Material(Spec):
     def kernel(self) -> Kernel:
         return Kernel(self.micromodulus, self.horizon)
 
+    @cached_property
+    def singularity(self) -> float:
+        """The power p of C ~ |xi|^-p towards xi = 0, or 0 where C stays bounded."""
+        return singularity(self.micromodulus, self.horizon)
+
     @property
     def reach(self) -> float:
         """The horizon, or the distance beyond which all bonds together are below round-off."""
@@ -102,7 +108,8 @@ class Material(Spec):
     def _require_sound(self, name: str) -> None:
         """Refuse a stiffness at rest that is undefined, singular or unstable."""
         kernel = self.kernel
-        if (undefined := kernel.pieces.nodes[~np.isfinite(kernel.pieces.weights)]).size:
+        undefined = kernel.pieces.nodes[~np.isfinite(kernel.pieces.weights)]
+        if undefined.size and kernel.pole != 0:  # next to such a pole the law overflows
             raise ValueError(
                 f"{name} gives no finite stiffness at xi = {undefined.min():.6g}. It must be "
                 "defined inside the horizon, with a finite slope at eta = 0."
@@ -110,7 +117,7 @@ class Material(Spec):
         if kernel.pole is not None:
             raise ValueError(
                 f"{name} is not integrable: it grows too fast near xi = {kernel.pole:.6g}. "
-                "Round off the singularity."
+                "Round off the singularity; only one at 0, and weaker than |xi|^-3, may stay."
             )
         if (k := kernel.unstable_wavenumber()) is not None:
             raise UnstableMaterialError(

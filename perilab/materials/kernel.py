@@ -4,99 +4,155 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from perilab.inputs.checks import Array
+from perilab.materials import scales
 from perilab.materials.piecewise import Piecewise, series_values
+from perilab.materials.scales import LONGEST, ROUND_OFF, TREND, dies_out
 
-OCTAVES = 100  # lengths from 2^-100 to 2^100 cover every system of units
-ROUND_OFF = 2.0**-55
-
-
-def octave_samples(horizon: float) -> Array:
-    """Bond lengths on every scale, a row for each octave, from short to long."""
-    top = horizon if horizon < math.inf else 2.0**OCTAVES
-    starts = top * 2.0 ** np.arange(-2 * OCTAVES if horizon == math.inf else -OCTAVES, 0)
-    return starts[:, None] * (1 + (np.arange(128) + 0.5**0.5) / 128)
+#: C ~ xi^-p is strongly singular beyond this p. The bond-stretch law, with p = 1, is not.
+STRONG = 1 + 1e-6
+OUTER_OCTAVES = 150  # a tail is held against these, and not against a singularity at 0
 
 
-def _dies_out(octaves: Array) -> bool:
-    """Whether a sum over `octaves` converges, judged by the last ones that are finite."""
-    # Far from its own scale a formula may overflow, as in exp(-xi^2) cosh(xi).
-    known = octaves[np.isfinite(octaves)]
-    return len(known) < 11 or bool(known[-1] <= max(0.9 * known[-11], ROUND_OFF * known.sum()))
-
-
-@np.errstate(all="ignore")
-def decay_length(size: Callable[[Array], Array], horizon: float, name: str) -> float:
-    """The length beyond which the integral of |size| is below round-off."""
-    xi = octave_samples(horizon)
-    mass = np.abs(size(xi)) * xi
-    octaves, mass = mass.sum(1), np.nan_to_num(mass, nan=0, posinf=0)
-    if not mass.any():
-        return 0.0
-    if horizon < math.inf:
-        return horizon
-    # Summed from 2^-150 on, so that a singularity at 0 does not hide the tail.
-    if not _dies_out(octaves[OCTAVES // 2 :]):
-        raise ValueError(
-            f"{name} is not integrable: it does not decay fast enough as xi grows, or ceases to "
-            "be defined. Give a finite horizon."
-        )
-    # Bonds count by their energy under a uniform strain, unless that sum diverges.
-    weight = mass * xi**2
-    if weight[-1].sum() > ROUND_OFF * weight.sum():
-        weight = mass
-    beyond = np.cumsum(weight.ravel()[::-1])[::-1]
-    return float(xi.ravel()[min(np.sum(beyond > ROUND_OFF * beyond[0]), xi.size - 1)])
+def half_octaves(low: float, high: float) -> Array:
+    """Edges from `low` to `high`, between which any power of xi is a smooth function."""
+    return np.geomspace(low, high, 2 + int(2 * math.log2(high / low)))
 
 
 class Kernel:
-    """C(xi) on 0 < xi < horizon, sampled so that its moments and transform are exact."""
+    """C(xi) on 0 < xi < horizon, sampled so that its moments and its transform are exact.
+
+    `pieces` hold C up to `reach`. Two parts may lie outside them, where C is a power of xi and its
+    integrals are known: the head of a strong singularity, and the tail of a kernel that decays
+    slowly.
+    """
 
     @np.errstate(all="ignore")
     def __init__(self, C: Callable[[Array], Array], horizon: float) -> None:
-        values = C(xi := octave_samples(horizon))
-        self.reach = decay_length(lambda _: values, horizon, "C")
-        top, mass, starts = self.reach or 1.0, (np.abs(values) * xi).mean(1), xi[:, 0]
-        #: Whether C is integrable at xi = 0. Waves need only xi^2 C to be.
-        self.integrable = _dies_out(mass[starts < top][::-1])
-        weight = np.nan_to_num(mass if self.integrable else mass * starts, nan=0, posinf=0)
-        #: The length at which most of the stiffness lies.
-        self.length = min(top, float(xi[np.argmax(weight * (starts < top)), -1]))
-        octaves = math.ceil(math.log2(top / self.length))
-        edges = np.r_[0, top * 2.0 ** np.arange(-octaves - 1, 0.25, 0.5)]
-        self.pieces = pieces = Piecewise(C, edges)
-        narrow = (pieces.half < 1e-11 * pieces.centre) & (pieces.mass > 1e-3 * pieces.mass.sum())
+        self._C = C
+        self._horizon = horizon
+        xi = scales.octave_samples(horizon)
+        values = C(xi)
+        self.reach = scales.decay_length(lambda _: values, horizon, "C")
+        top = self.reach or 1.0
+        #: Where each octave starts, and about the integral of |C| over it.
+        self._starts = xi[:, 0]
+        self._mass = (np.abs(values) * xi).mean(1)
+        inside = self._starts < top
+        stiffness = self._mass * self._starts**2
+        #: The power p of C ~ xi^-p at 0. Waves need only p < 3.
+        self.singularity = scales.singularity(C, horizon)
+        #: Whether C itself is integrable at 0, so that there is a highest frequency.
+        self.integrable = dies_out(self._mass[inside][::-1])
+        #: Whether xi^2 C is integrable at infinity, so that long waves have a speed.
+        self._classical = horizon < math.inf or dies_out(stiffness)
+
+        #: The length at which most of the stiffness lies. A power law has none, and gets 1.
+        self.length = 1.0
+        if self.integrable or self._classical:
+            weight = np.nan_to_num(self._mass if self.integrable else stiffness, nan=0, posinf=0)
+            self.length = min(top, float(xi[np.argmax(weight * inside), -1]))
+
+        if self.singularity > STRONG:
+            self._shortest = scales.shortest_length(horizon)
+            self.pieces = Piecewise(C, half_octaves(self._shortest, top), self._felt_near)
+            felt = self._felt_near(self.pieces.centre)
+        else:
+            self._shortest = 0.0
+            octaves = math.ceil(math.log2(top / self.length))
+            self.pieces = Piecewise(C, np.r_[0, top * 2.0 ** np.arange(-octaves - 1, 0.25, 0.5)])
+            felt = self.pieces.mass.sum()
+
+        narrow = self.pieces.half < 1e-11 * self.pieces.centre
+        poles = self.pieces.centre[narrow & (self.pieces.mass > 1e-3 * felt)]
         #: Where not even xi^2 C is integrable.
-        self.pole = float(pieces.centre[narrow][0]) if narrow.any() else None
-        if not _dies_out((mass * starts**2)[starts < top][::-1]):
+        self.pole = float(poles[0]) if len(poles) else None
+        if not dies_out(stiffness[inside][::-1]):
             self.pole = 0.0
-        self.modulus = float(np.sum(pieces.weights * pieces.nodes**2))
-        if horizon == math.inf and not _dies_out(mass * starts**2):
-            self.modulus = math.inf
+
+    def _felt_near(self, length: Array) -> Array:
+        """The integral of |C| min(1, (xi / length)^2): what a wave of that length feels."""
+        share = np.minimum(1, self._starts / length[:, None]) ** 2
+        return share @ np.nan_to_num(self._mass, nan=0, posinf=0)
+
+    @cached_property
+    def _head(self) -> float:
+        """The integral of xi^2 C below the pieces, where C = const xi^-p."""
+        if not self._shortest:
+            return 0.0
+        at_edge = self._C(np.array([self._shortest])).item()
+        return at_edge * self._shortest**3 / (3 - self.singularity)
+
+    @np.errstate(all="ignore")
+    def _tail(self, power: int) -> float:
+        """The integral of xi^power C beyond the pieces, where it is above round-off."""
+        octaves = self._mass * self._starts**power
+        inside = octaves[self._starts < self.reach][-OUTER_OCTAVES:]
+        if self._horizon < math.inf or not octaves[-1] > ROUND_OFF * inside.sum():
+            return 0.0
+        # Past the last sample each octave holds 2^-decay of the one before.
+        decay = math.log2(octaves[-1 - TREND] / octaves[-1]) / TREND
+        beyond = self._C(np.array([LONGEST])).item() * LONGEST ** (power + 1) / decay
+        return beyond + self._between(self.reach, LONGEST, power)
+
+    def _between(self, low: float, high: float, power: int) -> float:
+        if high <= low:
+            return 0.0
+        pieces = Piecewise(lambda xi: xi**power * self._C(xi), half_octaves(low, high))
+        return float(pieces.weights.sum())
+
+    @cached_property
+    def modulus(self) -> float:
+        """E = the integral of xi^2 C over xi > 0, which may be infinite."""
+        if not self._classical:
+            return math.inf
+        return (
+            float(np.sum(self.pieces.weights * self.pieces.nodes**2)) + self._head + self._tail(2)
+        )
+
+    def beyond(self, start: float) -> float:
+        """The integral of C over xi > start."""
+        return self._between(start, self.reach, 0) + self._tail(0)
+
+    def modulus_within(self, lengths: Array) -> Array:
+        """The integral of xi^2 C from 0 to each of `lengths`, which are positive."""
+        low = lengths.min() / 2
+        shortest = scales.shortest_length(self._horizon)
+        near = self._head + self._between(shortest, low, 2)
+        pieces = Piecewise(lambda xi: xi**2 * self._C(xi), half_octaves(low, lengths.max()))
+        return near + pieces.antiderivative(lengths)
 
     def symbol(self, k: Array) -> Array:
         """The integral of C(xi) (1 - cos k xi) over the whole line."""
         flat = np.abs(k).ravel()
         # The result varies on the scale 1 / reach, so many close k are interpolated from a few.
         spans = math.ceil(min(float(flat.max(initial=0)) * self.reach / 8, len(flat)))
-        if not 0 < 100 * spans < len(flat):
-            return 2 * self.pieces.one_minus_cosine(flat).reshape(np.shape(k))
-        width, s = flat.max() / spans, chebyshev.chebpts1(24)
-        at = (np.arange(spans) + (s[:, None] + 1) / 2) * width
-        ratio = 2 * self.pieces.one_minus_cosine(at.ravel()).reshape(at.shape) / at**2
-        series = chebyshev.chebfit(s, ratio, len(s) - 1)
-        span = np.minimum(flat // width, spans - 1).astype(int)
-        ratio = series_values(chebyshev.chebval, series, span, 2 * (flat / width - span) - 1)
-        return (ratio * flat**2).reshape(np.shape(k))
+        if 0 < 100 * spans < len(flat):
+            return self._interpolated(flat, spans).reshape(np.shape(k))
+        return self._integrated(flat).reshape(np.shape(k))
 
-    def beyond(self, start: float, C: Callable[[Array], Array]) -> float:
-        """The integral of C from `start` to the reach."""
-        edges = np.geomspace(start, self.reach, 2 + int(math.log2(self.reach / start)))
-        return float(Piecewise(C, edges).weights.sum())
+    def _integrated(self, k: Array) -> Array:
+        half = self.pieces.one_minus_cosine(k)
+        if self._head:  # 1 - cos k xi is (k xi)^2 / 2 there
+            half = half + self._head * np.minimum(k, 1 / self._shortest) ** 2 / 2
+        if tail := self._tail(0):  # and there the cosine averages out
+            half = half + tail * (np.minimum(k, 1 / self.reach) * self.reach) ** 2
+        return 2 * half
+
+    def _interpolated(self, k: Array, spans: int) -> Array:
+        """symbol / k^2 as a Chebyshev series on each of `spans` equal intervals of k."""
+        width = k.max() / spans
+        points = chebyshev.chebpts1(24)
+        at = (np.arange(spans) + (points[:, None] + 1) / 2) * width
+        ratio = self._integrated(at.ravel()).reshape(at.shape) / at**2
+        series = chebyshev.chebfit(points, ratio, len(points) - 1)
+        span = np.minimum(k // width, spans - 1).astype(int)
+        return k**2 * series_values(chebyshev.chebval, series, span, 2 * (k / width - span) - 1)
 
     def unstable_wavenumber(self) -> float | None:
         """A k with omega^2 < 0, if there is one."""

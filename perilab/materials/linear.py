@@ -86,7 +86,8 @@ class Triangular(_GivenByModulus):
 class Micromodulus(LinearMaterial):
     """Your own C(xi), a function or a formula of xi, taken as it is.
 
-    It must be even, integrable and stable. Leave `horizon` out for a kernel that decays.
+    It must be even and stable, and xi^2 C integrable at 0, as that of |xi|^(-1 - 2 s) is for
+    0 < s < 1. Leave `horizon` out for a kernel that decays.
     """
 
     C: FieldLike
@@ -95,12 +96,17 @@ class Micromodulus(LinearMaterial):
     def __post_init__(self) -> None:
         self._check(horizon_or_infinite, "horizon")
         kernel = self.kernel
+        if kernel.pole is not None:
+            self._require_sound("C")
         xi = kernel.pieces.nodes.ravel()
         if kernel.reach == 0:  # C may still live on xi < 0
             xi = np.geomspace(1e-9, 1, 999) * min(self.horizon, 1e3)
         right, left = self._C(xi), self._C.unchecked(-xi)
-        uneven = ~(np.abs(right - left) <= 1e-9 * (np.abs(right) + np.median(np.abs(right))))
-        uneven &= ~(np.abs(right - left) <= 1e-13 * np.abs(right).max())
+        level = xi**kernel.singularity  # so that a singularity hides nothing beside it
+        size = level * np.abs(right)
+        difference = level * np.abs(right - left)
+        uneven = ~(difference <= 1e-9 * (size + np.median(size)))
+        uneven &= ~(difference <= 1e-13 * size.max())
         # Round-off may put a few samples on either side of a jump.
         if uneven.any() and (kernel.reach == 0 or np.ptp(xi[uneven]) > 1e-9 * kernel.length):
             i = np.flatnonzero(uneven)[uneven.sum() // 2]
@@ -110,11 +116,6 @@ class Micromodulus(LinearMaterial):
             )
         if kernel.reach == 0:
             raise ValueError("C is zero or undefined everywhere inside the horizon.")
-        if not kernel.integrable:
-            raise ValueError(
-                "C is not integrable: it grows too fast near xi = 0. "
-                "Give a singular kernel as a law, such as PairForce('eta / abs(xi)', horizon)."
-            )
         self._require_sound("C")
 
     @cached_property

@@ -13,7 +13,8 @@ import numpy as np
 from perilab.inputs.checks import Array, positive
 from perilab.inputs.fields import Field, FieldLike
 from perilab.materials.base import Material, horizon_or_infinite
-from perilab.materials.kernel import decay_length, octave_samples
+from perilab.materials.linearity import is_linear
+from perilab.materials.scales import decay_length, octave_samples
 from perilab.materials.series import Series
 
 # With y = xi + eta, (|y| - |xi|) sign(y) is written eta + (xi - |xi| sign(y)). The bracket is
@@ -177,6 +178,10 @@ class PairForce(Material):
     @cached_property
     def _f(self) -> Field:
         return Field("f", self.f, "xi", "eta")
+
+    @cached_property
+    def linear(self) -> bool:
+        return is_linear(self._f.raw, octave_samples(self.reach)[-1])
 
     def force(self, xi: Array, eta: Any) -> Any:
         if isinstance(eta, Series):

@@ -26,9 +26,15 @@ class Piecewise:
     """`f` between the given `edges`, which are bisected until jumps and kinks are resolved.
 
     `nodes` and `weights` have a row for each piece; sum(weights * g(nodes)) integrates f g.
+    A piece's error is held against `scale` at its centre, by default the integral of |f|.
     """
 
-    def __init__(self, f: Callable[[Array], Array], edges: Array) -> None:
+    def __init__(
+        self,
+        f: Callable[[Array], Array],
+        edges: Array,
+        scale: Callable[[Array], Array] | None = None,
+    ) -> None:
         s, w = legendre.leggauss(2 * TERMS)
         analysis = legendre.legvander(s, TERMS - 1) * w[:, None] * (np.arange(TERMS) + 0.5)
         # The probes next to a piece's ends catch a jump that hides outside its Gauss nodes.
@@ -47,7 +53,8 @@ class Piecewise:
             # Round-off in x is noise in f, the more so the steeper f is.
             noise = 1e-12 * np.abs(values).max(1)
             noise += 1e-15 * np.ptp(values, axis=1) * np.abs(self.centre) / self.half
-            rough = (misfit * self.half > 1e-15 * self.mass.sum()) & (misfit > noise)
+            allowed = 1e-15 * (self.mass.sum() if scale is None else scale(self.centre))
+            rough = (misfit * self.half > allowed) & (misfit > noise)
             rough &= self.half > 1e-13 * np.abs(self.centre)
             if depth == 49 or not rough.any() or len(rough) > MOST_PIECES:
                 break
@@ -78,20 +85,34 @@ class Piecewise:
 
     def transform(self, k: Array) -> Array:
         """The integral of f(x) exp(-i k x), for a vector of k >= 0."""
-        return self._integrate(k, lambda phase: np.exp(-1j * phase), lambda wave, total: wave)
+        return self._integrate(
+            k, self.mass > 0, lambda phase: np.exp(-1j * phase), lambda wave, total: wave
+        )
 
     def one_minus_cosine(self, k: Array) -> Array:
         """The integral of f(x) (1 - cos k x), without cancellation at small k."""
-        return self._integrate(
-            k, lambda phase: 2 * np.sin(phase / 2) ** 2, lambda wave, total: total - wave
+        # On the many pieces that crowd round a singularity, 1 - cos k x is (k x)^2 / 2.
+        tiny = self.centre + self.half < 1e-7 / max(k.max(initial=0), 1e-200)
+        result = self._integrate(
+            k,
+            (self.mass > 0) & ~tiny,
+            lambda phase: 2 * np.sin(phase / 2) ** 2,
+            lambda wave, total: total - wave,
         ).real
+        if tiny.any():
+            result += k**2 / 2 * np.sum(self.weights[tiny] * self.nodes[tiny] ** 2)
+        return result
 
     def _integrate(
-        self, k: Array, slow: Callable[[Array], Array], fast: Callable[[Array, float], Array]
+        self,
+        k: Array,
+        chosen: Array,
+        slow: Callable[[Array], Array],
+        fast: Callable[[Array, float], Array],
     ) -> Array:
         """Gauss's rule where a piece holds few waves; elsewhere the series, integrated exactly."""
         result = np.zeros(len(k), complex)
-        for piece in np.flatnonzero(self.mass):
+        for piece in np.flatnonzero(chosen):
             half, weights = self.half[piece], self.weights[piece]
             few = k * half < TERMS
             for part in np.array_split(np.flatnonzero(few), len(k) // 2**15 + 1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Set
 from functools import lru_cache
 from typing import Any
 
@@ -37,6 +38,11 @@ KERNELS = {"Constant": Constant(1, 1), "Triangular": Triangular(1, 1), "Gaussian
 _own = lru_cache(16)(Micromodulus)
 
 
+def _singular(s: float) -> Material:
+    """|xi|^(-1 - 2 s) within a horizon of 1, scaled to the modulus 1."""
+    return _own(f"{2 - 2 * s:.12g} / abs(xi)^{1 + 2 * s:.12g}", 1)
+
+
 class DispersionPanel(Panel):
     """Plane waves in the continuum, on the grid and in the classical bar, with E = rho = 1."""
 
@@ -44,15 +50,26 @@ class DispersionPanel(Panel):
     shares = (1, 1, 1, 1)
     controls = {
         "cells": Slider("cells in a unit length 1 / <i>h</i>", 3.0, 1, 10, 0.1),
-        "kernel": Choice("micromodulus", "Constant", [*KERNELS, "your own"]),
+        "kernel": Choice("micromodulus", "Constant", [*KERNELS, "singular", "your own"]),
+        "s": Slider(
+            "<i>s</i> of the singular |<i>ξ</i>|<sup>−1−2<i>s</i></sup>", 0.5, 0.05, 0.95, 0.05
+        ),
         "formula": Text("your own <i>C</i>(xi), horizon 1", "7.5 * (1 - xi^2)", 190),
         "space": Choice("space", "Midpoint", ("Midpoint", "Gauss")),
     }
 
     def _choice(self) -> tuple[Material, Midpoint | Gauss]:
         p = self.values
-        material = KERNELS.get(p["kernel"]) or _own(p["formula"], 1)
+        if p["kernel"] == "singular":
+            material = _singular(p["s"])
+        else:
+            material = KERNELS.get(p["kernel"]) or _own(p["formula"], 1)
         return material, (Gauss if p["space"] == "Gauss" else Midpoint)(1 / p["cells"])
+
+    def changed(self, names: Set[str]) -> None:
+        if names == {"s"}:  # whoever moves it wants to see that kernel
+            self._assign({"kernel": "singular"})
+        super().changed(names)
 
     def draw(self, p: Any, *axes: Axes) -> None:
         self.inputs["formula"].disabled = p.kernel != "your own"
@@ -61,7 +78,10 @@ class DispersionPanel(Panel):
         C = np.where(
             np.abs(xi) < material.horizon, material.micromodulus(material.sample_at(np.abs(xi))), 0
         )
-        frame(axes[0], (r"bond $\xi$", (-1.6, 1.6)), (r"$C(\xi)$", limits(C)), "Micromodulus")
+        shown = C
+        if material.singularity:  # the peak leaves the picture
+            shown = np.clip(C, -20 * abs(material.modulus), 20 * abs(material.modulus))
+        frame(axes[0], (r"bond $\xi$", (-1.6, 1.6)), (r"$C(\xi)$", limits(shown)), "Micromodulus")
         axes[0].plot(xi, C, label="kernel", **EXACT)
         nodes = space.h * (np.arange(-17, 18)[:, None] + np.array(space.places) - space.places[0])
         axes[0].plot(nodes.ravel(), 0 * nodes.ravel(), "o", ms=4, color=colour, label="nodes")

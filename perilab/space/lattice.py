@@ -12,9 +12,12 @@ from perilab.bodies import Bar
 from perilab.errors import warn
 from perilab.inputs.checks import TIE, Array
 from perilab.materials import Material
+from perilab.materials.kernel import STRONG
 from perilab.space.rules import Space
 
 CHUNK = 2**15  # bonds that numpy handles at once
+LISTED_CELLS = 2**16  # of a linear kernel whose tail is too long to list
+LISTED_LENGTHS = 16  # of the bar, for a nonlinear law with such a tail
 
 
 def require_neighbours(material: Material, h: float) -> None:
@@ -30,13 +33,23 @@ def cell_share(distance: Array, horizon: float, h: float) -> Array:
     return np.clip((horizon - distance) / h + 0.5, 0, 1)
 
 
+def listed_length(bar: Bar, space: Space) -> float:
+    """How far bonds are listed one by one. Longer ones act together, by their slope at rest."""
+    cells, h = space.cells(bar.domain)
+    material = bar.material
+    most = max(2 * cells, LISTED_CELLS)
+    free = not (bar.periodic or any(bar.held))  # longer bonds than the bar have nothing to hold
+    if material.reach <= most * h or (material.horizon < math.inf and not free):
+        return material.reach
+    if not (material.linear or free):
+        return min(material.reach, LISTED_LENGTHS * cells * h)
+    # After whole periods, the cosine of every mode averages out over the rest.
+    return min(material.reach, math.ceil(most / cells) * cells * h)
+
+
 def reach_in_cells(bar: Bar, space: Space) -> int:
-    """How many cells the longest bond spans. The far tail of a linear kernel is lumped."""
-    (cells, h), material = space.cells(bar.domain), bar.material
-    span = material.reach / h
-    if (material.linear and material.horizon == math.inf) or not (bar.periodic or any(bar.held)):
-        span = min(span, max(2 * cells, 2**16))
-    return math.ceil(span) + 1
+    """How many cells the longest listed bond spans."""
+    return math.ceil(listed_length(bar, space) / space.cells(bar.domain)[1]) + 1
 
 
 class Lattice:
@@ -58,7 +71,8 @@ class Lattice:
         cell, far_kind = np.divmod(self.kind + shift, kinds)
         self.shift, self.xi = shift, h * (cell + places[far_kind] - places[self.kind])
         # The nodes of one kind form a midpoint rule of their own, with cells of width h.
-        self.weight = cell_share(self.xi, max(material.reach, h), h) * h / kinds
+        listed = listed_length(bar, space)
+        self.weight = cell_share(self.xi, max(listed, h), h) * h / kinds
         self.at = material.sample_at(self.xi)
         with np.errstate(all="ignore"):
             #: The stiffness of each bond at rest, per unit volume of its node.
@@ -67,15 +81,16 @@ class Lattice:
         if not np.isfinite(self.stiffness).all():
             where = self.at[~np.isfinite(self.stiffness)][0]
             raise ValueError(f"material {material!r} has no finite stiffness at xi = {where:g}.")
+        if material.singularity > STRONG:
+            self._integrate_cells(material, listed)
+        if material.singularity and kinds == 2:
+            self._balance()
         #: The stiffness of all bonds to one side that are too long to list.
-        self.tail = 0.0
-        if (span + 0.5) * h < material.reach:
-            self.tail = material.kernel.beyond((span + 0.5 / kinds) * h, material.micromodulus)
-        elif material.calibration:
-            factor = material.calibration / self.modulus()
-            self.weight, self.stiffness = self.weight * factor, self.stiffness * factor
-        else:
+        self.tail = material.kernel.beyond(listed) if listed < material.reach else 0.0
+        if not material.calibration:
             self._warn_if_unresolved(material)
+        elif not self.tail:
+            self._scale(material.calibration / self.modulus())
         if not (self.periodic or any(self.held)):
             self._keep(self.shift <= self.n)
         self._room = np.empty(0)
@@ -85,16 +100,64 @@ class Lattice:
         for name in ("kind", "shift", "xi", "at", "weight", "stiffness"):
             setattr(self, name, getattr(self, name)[which])
 
+    def _scale(self, factor: Array | float) -> None:
+        self.weight = self.weight * factor
+        self.stiffness = self.stiffness * factor
+
+    def _integrate_cells(self, material: Material, listed: float) -> None:
+        """Give each bond its cell's integral of xi^2 C, the first cell reaching down to 0.
+
+        Sampling a strong singularity would miss most of the modulus, which lies next to it.
+        """
+        first = self.shift <= self.kinds
+        upper = np.minimum(self.xi + self.h / 2, listed)
+        lower = np.where(first, upper, np.minimum(self.xi - self.h / 2, listed))
+        within = material.kernel.modulus_within(np.stack([lower, upper]))
+        moment = within[1] - np.where(first, 0, within[0])
+        # A bond may fall where the kernel vanishes, as at its horizon, though its cell does not.
+        faint = self.kinds * np.abs(self.stiffness) * self.xi**2 < np.abs(moment) / 4
+        self.at = np.where(faint & ~first, (3 * lower + upper) / 4, self.at)
+        C = material.micromodulus(self.at)
+        self.weight = moment / (self.kinds * self.xi**2 * np.where(C == 0, np.inf, C))
+        self.stiffness = self.weight * C
+
+    def _balance(self) -> None:
+        """Let a uniform strain pull a Gauss node equally to both sides: sum of +-k xi = 0.
+
+        On a singular kernel the two shortest bonds, of unequal length, upset that. Stiffness is
+        moved from one to the other, so that their sum of k xi^2 stays the same.
+        """
+        cross = self.shift % 2 != 0
+        net = np.sum((self.stiffness * self.xi * (1 - 2 * self.kind))[cross])
+        inner, outer = self.xi[:2]  # within a cell, and to the next one
+        change = np.zeros_like(self.xi)
+        change[:2] = net / self.h * np.array([-outer / inner, inner / outer])
+        if self.stiffness[:2].all():
+            self._scale(1 + change / np.where(change == 0, 1, self.stiffness))
+
     def _warn_if_unresolved(self, material: Material) -> None:
-        carried, wanted = self.modulus(), material.modulus
-        # The error of a cut cell is part of the rule, so a finite horizon is given more room.
-        room = 1.01 if material.horizon == math.inf else 2
+        if self.tail:  # long waves may have no speed, so ask one of 25 cells
+            k = np.array([0.25 / self.h])
+            carried = float((self.branches(k)[0, 0] + 2 * self.tail) / k[0] ** 2)
+            wanted = float(material.symbol(k)[0] / k[0] ** 2)
+        else:
+            carried = self.modulus()
+            wanted = material.modulus
+        # The error of a cut cell, about (h / horizon)^2, is part of the rule.
+        room = min(1.01 + 2 * (self.h / material.horizon) ** 2, 2)
         if 0 < wanted < math.inf and not wanted / room <= carried <= wanted * room:
             warn(
                 f"h = {self.h:g} does not resolve {material!r}: the grid carries a modulus of "
                 f"{carried:.4g} instead of {wanted:.4g}. Make h smaller than the kernel's length, "
-                "and give a kernel that ends in a jump its horizon."
+                "and give a kernel that ends in a jump its horizon there."
             )
+
+    def unlisted(self, u: Array, ends: Array) -> tuple[Array, Array]:
+        """The forces of the bonds that are too long to list, on the nodes and the two layers."""
+        if self.periodic:  # they reach every node alike
+            return 2 * self.tail * (u.mean() - u), np.zeros(2)
+        pulls = self.tail * np.array(self.held)[:, None] * (ends[:, None] - u)
+        return pulls.sum(0), -pulls.sum(1)
 
     def modulus(self) -> float:
         """The modulus that long waves feel, with the two kinds of node free to shift apart."""

@@ -11,9 +11,11 @@ import numpy as np
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array
 from perilab.materials.base import unit_gauss
-from perilab.space.lattice import CHUNK
+from perilab.space.lattice import CHUNK, listed_length
 from perilab.space.operator import Stiffness
 from perilab.space.rules import Space
+
+GRADES = 7  # pieces that close in on a singularity, each a quarter of the one before
 
 
 class Multiplier(Stiffness):
@@ -32,21 +34,49 @@ class SpectralBonds:
     """Bonds of any length xi: u(x + xi) comes from the trigonometric interpolant.
 
     The integral over xi is a composite Gauss rule that resolves the shortest wave of the grid.
+    What it misses of the slope at rest, at a jump or in a long tail, is added mode by mode.
     """
 
     def __init__(self, bar: Bar, space: Space) -> None:
         self.material = bar.material
         self.n, self.h = space.cells(bar.domain)
         self.k = 2 * np.pi * np.fft.rfftfreq(self.n, self.h)
+        self._listed = listed_length(bar, space)
         self._latest = slice(0), np.empty(0)
 
     @cached_property
     def _rule(self) -> tuple[Array, Array]:
-        pieces = max(2, math.ceil(self.material.reach / (4 * self.h)))
-        width, (nodes, weights) = self.material.reach / pieces, unit_gauss(16)
-        return width * (np.arange(pieces)[:, None] + nodes).ravel(), np.tile(
-            width * weights, pieces
-        )
+        """The bond lengths and their weights."""
+        pieces = max(2, math.ceil(self._listed / (4 * self.h)))
+        edges = np.linspace(0, self._listed, pieces + 1)
+        power = self.material.singularity
+        graded = power and abs(power - 1) > 1e-6  # xi^2 / |xi| is smooth on xi > 0
+        if graded:
+            edges = np.r_[edges[1] / 4.0 ** np.arange(GRADES, 0, -1), edges[1:]]
+        nodes, weights = unit_gauss(16)
+        widths = np.diff(edges)[:, None]
+        xi = (edges[:-1, None] + widths * nodes).ravel()
+        weight = (widths * weights).ravel()
+        if graded:  # one bond stands for all that are shorter
+            last = edges[:1] / 2
+            moment = self.material.kernel.modulus_within(edges[:1])
+            xi = np.r_[last, xi]
+            weight = np.r_[moment / (last**2 * self.material.micromodulus(last)), weight]
+        return xi, weight
+
+    @cached_property
+    def tail(self) -> Multiplier | None:
+        """The part of rho Omega^2 that the listed bonds lack, if it is above round-off."""
+        xi, weight = self._rule
+        stiffness = weight * self.material.micromodulus(xi)
+        if abs(stiffness @ xi**2 - self.material.modulus) <= 1e-12 * np.abs(stiffness) @ xi**2:
+            return None
+        listed = np.array([4 * stiffness @ np.sin(k * xi / 2) ** 2 for k in self.k])
+        return Multiplier(self.material.symbol(self.k) - listed, self.n)
+
+    def unlisted(self, u: Array, ends: Array) -> tuple[Array, Array]:
+        """The forces of that part on the nodes; there are no layers."""
+        return (-self.tail(u) if self.tail else np.zeros(self.n)), np.zeros(2)
 
     @property
     def at(self) -> Array:
