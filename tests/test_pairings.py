@@ -74,7 +74,7 @@ MATERIALS = {
     "Quadrature": (lambda E, L: pl.Quadrature(generic(E, L), 1), exponential),
 }
 #: These carry their modulus exactly, on any grid.
-EXACT = ("Gaussian", "Constant", "BondStretch", "breakable", "Linearised")
+EXACT = ("Gaussian", "Constant", "Triangular", "BondStretch", "breakable", "Linearised")
 SCHEMES = {
     "Verlet": pl.Verlet,
     "implicit": pl.ImplicitMidpoint,
@@ -188,6 +188,14 @@ def test_a_bond_stretch_bar_just_short_of_breaking_stays_whole(rule, cells):
     bar = pl.Bar(law, (0, 3), u0="0.0099 * x", ends=(pl.Traction(-0.0099), pl.Traction(0.0099)))
     run = pl.solve(bar, rule(0.1), pl.Verlet(), 5)
     assert distance(run.u[-1], run.u[0]) < 1e-11 and not run.damage.any()
+
+
+@pytest.mark.parametrize("kind", [pl.Constant, pl.Triangular])
+@pytest.mark.parametrize("cells", [1, 1.25, 3, 3.3, 7.9])
+def test_a_cut_cell_leaves_gauss_nodes_at_rest(kind, cells):
+    bar = pl.Bar(kind(3, 0.1 * cells), (0, 3), u0="x", ends=(pl.Traction(-3), pl.Traction(3)))
+    run = pl.solve(bar, pl.Gauss(0.1), pl.Trigonometric(0.1), 5)
+    assert distance(run.u[-1], run.u[0]) < 1e-11
 
 
 @pytest.mark.parametrize("plane", ["stress", "strain"])

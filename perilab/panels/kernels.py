@@ -52,7 +52,12 @@ class DispersionPanel(Panel):
         "cells": Slider("cells in a unit length 1 / <i>h</i>", 3.0, 1, 10, 0.1),
         "kernel": Choice("micromodulus", "Constant", [*KERNELS, "singular", "your own"]),
         "s": Slider(
-            "<i>s</i> of the singular |<i>ξ</i>|<sup>−1−2<i>s</i></sup>", 0.5, 0.05, 0.95, 0.05
+            "<i>s</i> of the singular |<i>ξ</i>|<sup>−1−2<i>s</i></sup>",
+            0.5,
+            0.05,
+            0.95,
+            0.05,
+            live=False,
         ),
         "formula": Text("your own <i>C</i>(xi), horizon 1", "7.5 * (1 - xi^2)", 190),
         "space": Choice("space", "Midpoint", ("Midpoint", "Gauss")),

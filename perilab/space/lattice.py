@@ -83,7 +83,7 @@ class Lattice:
             raise ValueError(f"material {material!r} has no finite stiffness at xi = {where:g}.")
         if material.singularity > STRONG:
             self._integrate_cells(material, listed)
-        if material.singularity and kinds == 2:
+        if kinds == 2 and (material.singularity or material.calibration):
             self._balance()
         #: The stiffness of all bonds to one side that are too long to list.
         self.tail = material.kernel.beyond(listed) if listed < material.reach else 0.0
@@ -124,8 +124,8 @@ class Lattice:
     def _balance(self) -> None:
         """Let a uniform strain pull a Gauss node equally to both sides: sum of +-k xi = 0.
 
-        On a singular kernel the two shortest bonds, of unequal length, upset that. Stiffness is
-        moved from one to the other, so that their sum of k xi^2 stays the same.
+        A singularity at 0 or a cut cell upsets that. Stiffness is moved from one of the two
+        shortest bonds to the other, so that their sum of k xi^2 stays the same.
         """
         cross = self.shift % 2 != 0
         net = np.sum((self.stiffness * self.xi * (1 - 2 * self.kind))[cross])
