@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.polynomial import chebyshev
 
 from perilab.inputs.checks import Array
 
@@ -160,13 +161,21 @@ def taylor_coefficients(f: Callable[..., Any], xi: Array, eta: Any, degree: int)
 
 def _fitted(f: Callable[..., Any], xi: Array, eta: Array, degree: int) -> Array:
     """For laws that take only real arrays: interpolate on an interval that shrinks to fit."""
-    nodes = np.polynomial.chebyshev.chebpts1(degree + 10)
-    to_powers = np.linalg.inv(np.vander(nodes, increasing=True))
+    count = degree + 10
+    nodes = chebyshev.chebpts1(count)
+    # By way of the Chebyshev series: inverting the matrix of powers would cost three digits.
+    to_series = chebyshev.chebvander(nodes, count - 1).T * 2 / count
+    to_series[0] /= 2
+    to_powers = np.zeros((count, count))
+    for n, unit in enumerate(np.eye(count)):
+        to_powers[: n + 1, n] = chebyshev.cheb2poly(unit)
     terms, todo = np.empty((degree + 1, len(xi))), np.arange(len(xi))
     for shrink in 8 * 6.0 ** np.arange(9):
         radius = np.abs(xi[todo]) / shrink
         values = np.array([f(xi[todo], eta[todo] + s * radius) for s in nodes])
-        powers = to_powers @ values
+        mean = values.mean(0)
+        powers = to_powers @ (to_series @ (values - mean))
+        powers[0] += mean
         terms[:, todo] = powers[: degree + 1] / radius ** np.arange(degree + 1)[:, None]
         todo = todo[~(np.abs(powers[-2:]).max(0) <= 2.0**degree * 1e-10 * np.abs(values).max(0))]
         if not len(todo):
