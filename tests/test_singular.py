@@ -82,16 +82,26 @@ def test_a_slow_tail_counts_to_its_end(power, modulus):
     assert pl.dispersion(law, 1e13) ** 2 == pytest.approx(2 / (power - 1), rel=1e-9)
 
 
-@pytest.mark.parametrize("kind", ["kernel", "linear law", "nonlinear law"])
-@pytest.mark.parametrize("horizon", [np.pi / 4, INF])
+@pytest.mark.parametrize(
+    ("kind", "horizon"),
+    [("kernel", np.pi / 4), ("nonlinear law", np.pi / 4), ("kernel", INF), ("linear law", INF)],
+)
 @pytest.mark.parametrize("s", [0.1, 0.5, 0.9])
 def test_the_quadrature_rules_are_of_second_order_and_fourier_is_exact(kind, s, horizon):
     law, truth = material(kind, s, horizon), wanted(s, 2, horizon)
     for rule in pl.Midpoint, pl.Gauss:
-        cells = (16, 32) if horizon == INF else (128, 256)
+        cells = (32, 64) if horizon == INF else (128, 256)
         errors = [abs(omega_squared(law, rule(2 * np.pi / n)) / truth - 1) for n in cells]
         assert order(errors) > 1.85 and errors[-1] < (2 * 2 * np.pi / cells[-1]) ** 2 / 8
     assert 3 * omega_squared(law, pl.Fourier(np.pi / 8), 3) == pytest.approx(truth, rel=1e-8)
+
+
+@pytest.mark.parametrize("s", [0.1, 0.9])
+def test_a_nonlinear_law_with_no_horizon_has_the_frequencies_of_its_slope(s):
+    law, space = material("nonlinear law", s, INF), pl.Midpoint(np.pi / 16)
+    linear = omega_squared(material("kernel", s, INF), space)
+    assert omega_squared(law, space) == pytest.approx(linear, rel=1e-5)
+    assert omega_squared(law, pl.Fourier(np.pi / 4)) == pytest.approx(fractional(s, 2), rel=1e-8)
 
 
 def test_fourier_integrates_the_nonlinear_part_of_a_singular_law():

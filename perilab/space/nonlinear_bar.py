@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from perilab.bodies import Bar
-from perilab.errors import StepFailure
+from perilab.errors import StepFailure, warn
 from perilab.inputs.checks import TIE, Array
 from perilab.space.bond_states import ABSENT, BREAKABLE, UNBREAKABLE
 from perilab.space.lattice import Lattice
@@ -28,6 +28,7 @@ class NonlinearBar(LinearBar):
     def __init__(self, bar: Bar, space: Space) -> None:
         super().__init__(bar, space)
         self._layers = np.zeros(2)
+        self._tail_is_doubted = False
 
     def _extensions(self, u: Array, ends: Array) -> Iterator[tuple[slice, Array, Array, Array]]:
         for q, eta, weight in self.grid.extensions(u, ends):
@@ -48,6 +49,11 @@ class NonlinearBar(LinearBar):
 
     def acceleration(self, u: Array, t: float, trial: bool = False) -> Array:
         result, self._layers, collapsed = self._forces(u, t, trial)
+        if self.grid.tail:
+            self._doubt_tail(u)
+            on_nodes, on_layers = self.grid.unlisted(u, self.ends(t))
+            result = result + on_nodes / self.bar.rho
+            self._layers = self._layers + on_layers / self.bar.rho
         if collapsed and not trial:
             raise StepFailure(
                 "a bond collapsed to zero length: the bar is compressed by 100% somewhere. "
@@ -66,7 +72,8 @@ class NonlinearBar(LinearBar):
 
         def apply(p: Array) -> Array:
             groups = zip(kept or slopes(), self.grid.extensions(p, np.zeros(2)), strict=True)
-            return -self.grid.collect((q, slope * eta) for slope, (q, eta, _) in groups)[0]
+            listed = self.grid.collect((q, slope * eta) for slope, (q, eta, _) in groups)[0]
+            return -listed - self.grid.unlisted(p, np.zeros(2))[0] / self.bar.rho
 
         kinds = round(self.h / self.width)
         bound = 4 / kinds * sum(np.abs(slope).max(axis=1).sum() for slope in kept or slopes())
@@ -82,7 +89,29 @@ class NonlinearBar(LinearBar):
         )
 
     def observe(self, u: Array, t: float) -> dict[str, Any]:
-        return {**super().observe(u, t), "elastic": self.elastic(u, self.ends(t))}
+        ends = self.ends(t)
+        on_nodes, on_layers = self.grid.unlisted(u, ends)
+        unlisted = -self.width / 2 * (on_nodes @ u + on_layers @ ends)
+        return {**super().observe(u, t), "elastic": self.elastic(u, ends) + unlisted}
+
+    def _doubt_tail(self, u: Array) -> None:
+        """Warn, once, if the bonds that are not listed matter and are far from linear."""
+        longest = self.grid.at[-1:]
+        free = not (self.bar.periodic or any(self.bar.held))
+        if self._tail_is_doubted or free or longest[0] > 0.9 * self.material.reach:
+            return
+        eta = np.ptp(u) * np.array([1.0, -1.0])
+        linear = self.material.micromodulus(longest) * eta
+        actual = self.material.force(longest, eta) - self.material.force(longest, 0 * eta)
+        wave = np.sin(2 * np.pi * np.arange(len(u)) / len(u))
+        whole = self.bar.rho * wave @ self.stiffness(wave)
+        tail_share = -wave @ self.grid.unlisted(wave, np.zeros(2))[0] / whole
+        if tail_share * np.abs(actual - linear).max() > 1e-3 * np.abs(linear).max():
+            self._tail_is_doubted = True
+            warn(
+                f"Bonds longer than {longest[0]:.3g} act by their slope at rest, but at this "
+                f"amplitude {self.material!r} is far from linear there. Give it a horizon."
+            )
 
 
 class CompiledBar(NonlinearBar):
