@@ -92,3 +92,23 @@ def test_a_crack_grows_on_screen_until_it_is_stopped(page):
     tab.press("Stop")
     tab.root.locator(".perilab-remark", has_text="The run was stopped").wait_for()
     assert tab.changed_by(lambda: tab.nudge(tab.root.locator(".control-frame")))
+
+
+def test_a_slip_in_the_form_is_answered_and_slow_work_is_stopped(page):
+    tab = Tab(page, "Your own bar")
+    notes = tab.root.locator(".perilab-note")
+    halt = tab.root.locator(".perilab-status button")
+    assert tab.changed_by(lambda: tab.press("steel bar"))
+    tab.type("horizon", "6")
+    notes.filter(has_text="longer than the bar").wait_for()
+    tab.root.locator(".perilab-cost", has_text="Press Run").wait_for()
+
+    assert tab.changed_by(lambda: tab.press("pulse"))
+    tab.root.locator(".control-scheme select").select_option("Trigonometric")
+    tab.type("t_end", "1e7")
+    tab.type("dt", "1e7")  # a single step, of minutes
+    tab.press("Run")
+    halt.wait_for()
+    halt.click()
+    notes.filter(has_text="Stopped").wait_for()
+    assert tab.changed_by(lambda: tab.press("jump"))

@@ -25,7 +25,7 @@ LESSONS = [topic.panel for topic in page.PAPER + page.METHODS]
 async def until(condition):
     async with asyncio.timeout(120):
         while not condition():
-            await asyncio.sleep(0)
+            await asyncio.sleep(0.002)  # a busy loop would starve the worker
 
 
 def other_values(widget):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from perilab import materials
@@ -91,6 +92,18 @@ def unused(values: dict[str, Any]) -> set[str]:
     _, *arguments = MATERIALS[values["material"]]
     hidden = {"E", "c", *LAWS, "length", "horizon", "critical_stretch"} - set(arguments)
     return hidden | {f"{side}_value" for side in ("left", "right") if values[side] in ENDS[:3]}
+
+
+def horizon_remark(bar: Bar) -> str:
+    """A word on a horizon that may have been typed in other units than the bar's length."""
+    horizon = getattr(bar.material, "horizon", None)
+    length = bar.domain[1] - bar.domain[0]
+    if horizon is None or not length < horizon < math.inf:
+        return ""
+    return (
+        f"The horizon, {horizon:g}, is longer than the bar, {length:g}. "
+        "Both are in the same unit; 6 mm on a bar in metres is 0.006."
+    )
 
 
 def number(name: str, text: str, optional: bool = False) -> Any:

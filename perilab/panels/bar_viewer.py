@@ -14,6 +14,7 @@ from perilab.analysis import Comparison, compare, waves
 from perilab.files.display import typeset
 from perilab.panels.controls import Choice, Slider, button, row
 from perilab.panels.running import RunningPanel
+from perilab.panels.worker import Stopped
 from perilab.plots import bars, curves
 from perilab.plots.marks import line
 from perilab.plots.sheet import Sheet
@@ -86,7 +87,9 @@ class BarViewer(RunningPanel):
             return compare(run, overlay)
         except ValueError as reason:
             self.say("note", f"No {overlay} solution is drawn: {reason}")
-            return None
+        except Stopped:
+            self.say("note", f"No {overlay} solution is drawn: it was stopped.")
+        return None
 
     def _run_style(self, overlaid: bool) -> dict[str, Any]:
         colour = run_colour(self.current().parameters)

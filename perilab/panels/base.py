@@ -21,6 +21,7 @@ from perilab.inputs.checks import one_of
 from perilab.panels import downloads
 from perilab.panels.callbacks import Responder
 from perilab.panels.controls import Control, button, labelled, row
+from perilab.panels.worker import WORKER, relay
 from perilab.plots.sheet import Sheet
 
 if TYPE_CHECKING:
@@ -67,6 +68,7 @@ class Panel(Responder):
             [stylesheet(), self.status, *self.layout(), self.lesson, self.note, self.report, keep]
         )
         self.widget.add_class("perilab").add_class(f"panel-{self.name}")
+        relay(self.widget)
         for name, widget in self.inputs.items():
             widget.observe(
                 self.callback(self.changed, {name}, fresh=name not in self.views), "value"
@@ -126,12 +128,13 @@ class Panel(Responder):
 
     def save_figure(self, path: str | Path) -> None:
         """Write the picture, in the format of the file's ending."""
-        with replacing(path) as scratch:
+        with WORKER.turn, replacing(path) as scratch:
             self._whole().finish().savefig(scratch, dpi=200)
 
     def download(self, label: str) -> bytes:
         """The file behind a download button."""
-        return downloads.contents(*self.offers()[one_of("label", label, self.buttons)])
+        with WORKER.turn:
+            return downloads.contents(*self.offers()[one_of("label", label, self.buttons)])
 
     def refresh(self) -> None:
         self.withdraw()
@@ -153,7 +156,8 @@ class Panel(Responder):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         """The widget, and a still of it for wherever widgets do not run."""
         text = self.message.value + self.note.value + self.report.value
-        still = {"image/png": self._whole().png(), "text/html": text}
+        with WORKER.turn:
+            still = {"image/png": self._whole().png(), "text/html": text}
         return self.widget._repr_mimebundle_(**options) | still | {"text/plain": repr(self)}
 
     def _whole(self) -> Sheet:

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import asyncio
 import html
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from time import monotonic
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.core.getipython import get_ipython
 
 from perilab.errors import PerilabWarning, SimulationError
+from perilab.panels.controls import button
+from perilab.panels.worker import SLOW, WORKER, Stopped, Work, on_kernel_thread
+
+#: Seconds for which the kernel waits for a callback. While it does, a slider sends no more values.
+PATIENCE = 0.25
+STOPPED = "Stopped. What is shown may not follow the controls until you change one, or run again."
 
 ON_A_PAGE = {
     " The frames so far are in perilab.recover().": "",
@@ -19,6 +29,11 @@ ON_A_PAGE = {
     "or Verlet() to have one chosen": "or leave it empty to have one chosen",
     "give Verlet(dt)": "give a time step",
     "Raise save_every to keep fewer frames, or raise h": "Raise h",
+    ", or pass arrays to Profile(x, values)": "",
+    "pass columns=": "set the field “columns” to ",
+    "choose two with columns=": "choose two in the field “columns”",
+    "choose x and the value, as in ": "choose x and the value in the field “columns”, as in ",
+    "columns=": "",
 }
 
 
@@ -26,31 +41,75 @@ def notice(kind: str, text: str) -> str:
     return f'<div class="perilab-{kind}" role="alert">{html.escape(text)}</div>'
 
 
+def _loop() -> asyncio.AbstractEventLoop | None:
+    """The kernel's event loop, if there is one."""
+    if work := WORKER.own:
+        return work.loop
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None
+
+
+def _in_a_cell() -> bool:
+    """Whether the kernel is running a cell, whose next line expects this one to be done."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is not None and kernel.get_parent().get("msg_type") == "execute_request"
+
+
+class _Mode(threading.local):
+    """How the present thread came to be at work on a panel."""
+
+    assigning = False
+    from_page = False
+
+
+@dataclass(eq=False)
+class _Job:
+    """Work in many steps. One that is `marked` has no progress bar and Stop of its own."""
+
+    marked: bool
+    asked: float = field(default_factory=monotonic)
+
+
 class Responder:
-    """Calls from Python raise their errors. One in a callback from the page, which Voila and
-    papermill would both swallow, is shown in `message` and kept in `failure`.
+    """Calls from Python are done at once, and raise their errors.
+
+    A callback from the page is done by the `WORKER`. After a second it shows its progress and a
+    Stop button. Its error, which Voila and papermill would both swallow, is shown in `message`
+    and kept in `failure`.
     """
 
     def __init__(self) -> None:
-        self.status, self.message = widgets.HTML().add_class("perilab-status"), widgets.HTML()
+        self.message = widgets.HTML()
+        self.clock = widgets.HTML()
+        self.halt_button = button("Stop", self.halt, "stop")
+        self.status = widgets.HBox().add_class("perilab-status")
         self.failure: BaseException | None = None
-        self._assigning, self._from_page, self._topic = False, False, ""
+        self._mode = _Mode()
+        self._topic = ""
         self._said: dict[str, str] = {}
-        self._tasks: dict[str, asyncio.Task[None]] = {}
+        self._jobs: dict[str, _Job] = {}
+        self._calls: list[Work] = []  # callbacks that the worker has been given
+        self._steps: list[Work] = []  # and steps of jobs
+        self._dropped: set[Work] = set()
+        self._watching: asyncio.AbstractEventLoop | None = None
 
     def check(self) -> None:
-        """Raise the error, if any, that the latest callback from the page ended in."""
+        """Wait for the callbacks from the page; raise the error, if any, that they ended in."""
+        for work in self._calls:
+            work.done.wait()
         if self.failure is not None:
             raise self.failure
 
     @contextmanager
     def quietly(self) -> Iterator[None]:
         """Within this, widgets change without their callbacks."""
-        before, self._assigning = self._assigning, True
+        before, self._mode.assigning = self._mode.assigning, True
         try:
             yield
         finally:
-            self._assigning = before
+            self._mode.assigning = before
 
     def say(self, kind: str, text: str) -> None:
         """Show a "note" or an "error", once, in words that can be followed on a page."""
@@ -74,9 +133,10 @@ class Responder:
         """Show our warnings on the page the moment they are issued, and pass others on."""
         with warnings.catch_warnings(action="always", category=PerilabWarning):
             usual = warnings.showwarning
+            thread = threading.current_thread()
 
             def show(message: Any, category: type[Warning], *place: Any) -> None:
-                if issubclass(category, PerilabWarning):
+                if issubclass(category, PerilabWarning) and threading.current_thread() is thread:
                     self.say("note", str(message))
                 else:
                     usual(message, category, *place)
@@ -86,71 +146,161 @@ class Responder:
 
     @contextmanager
     def _working(self, fresh: bool = True) -> Iterator[None]:
-        if fresh:
-            self.failure, self._said, self.message.value = None, {}, ""
-        self.status.add_class("perilab-busy")
-        try:
-            with self._noting():
-                yield
-        finally:
-            self.status.remove_class("perilab-busy")
+        with WORKER.turn:
+            if fresh:
+                self.failure, self._said, self.message.value = None, {}, ""
+            self.status.add_class("perilab-busy")
+            try:
+                with self._noting():
+                    yield
+            finally:
+                self.status.remove_class("perilab-busy")
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        before, self._from_page = self._from_page, True
+        before, self._mode.from_page = self._mode.from_page, True
         try:
             yield
+        except Stopped:
+            self.say("note", STOPPED)
         except Exception as error:
             expected = isinstance(error, ValueError | SimulationError)
-            self.failure = error
             self.say("error", str(error) if expected else f"{type(error).__name__}: {error}")
+            self.failure = error
         finally:
-            self._from_page = before
+            self._mode.from_page = before
 
     def callback(
         self, action: Callable[..., Any], *arguments: Any, fresh: bool = True
     ) -> Callable[..., None]:
         """`action` for a widget to call: busy while it runs, and with its failure on the page.
 
-        Unless it is `fresh`, earlier messages stay.
+        A `fresh` one clears the messages, and earlier callbacks give way to it if they are slow.
         """
 
+        def act() -> None:
+            with self._guarded(), self._working(fresh and WORKER.own not in self._dropped):
+                if WORKER.own in self._dropped:
+                    raise Stopped
+                action(*arguments)
+
         def call(*_: Any) -> None:
-            if not self._assigning:
-                with self._guarded(), self._working(fresh):
-                    action(*arguments)
+            if self._mode.assigning:
+                return
+            loop = _loop()
+            if loop is None or WORKER.own or self._mode.from_page or _in_a_cell():
+                act()
+            else:
+                self._hand_over(Work(act, loop), fresh)
 
         return call
 
-    def launch(self, name: str, job: Iterator[float]) -> None:
+    def _hand_over(self, work: Work, fresh: bool) -> None:
+        self._calls = [each for each in self._calls if not each.done.is_set()]
+        self._dropped &= set(self._calls)
+        last = self._calls[-1] if self._calls else None
+        if last and last.action is work.action and not last.started and last not in self._dropped:
+            return  # that one will read the controls as they are by then
+        if fresh:
+            for earlier in self._calls:
+                WORKER.stop(earlier)
+        held_up = last is not None or (WORKER.current is not None and WORKER.current.slow)
+        self._calls.append(work)
+        WORKER.submit(work)
+        work.attend(0 if held_up else PATIENCE)
+        self._watch(work.loop)
+
+    def launch(self, name: str, job: Iterator[float], marked: bool = True) -> None:
         """Run `job`, which yields the seconds to rest, in place of an earlier one of this name.
 
-        Started from the page it runs between the kernel's messages; from Python, at once.
+        Started from the page it takes turns with the callbacks; from Python, it runs at once.
+        One that is not `marked` shows its own progress, and has its own way to be stopped.
         """
         self.cancel(name)
-
-        async def run() -> None:
-            rest: float | None = 0.0
-            while rest is not None:
-                await asyncio.sleep(max(rest, 0.004))
-                rest = None
-                with self._guarded(), self._noting():
-                    rest = next(job, None)
-
-        if self.live:
-            self._tasks[name] = asyncio.get_running_loop().create_task(run())
-        else:
+        loop = _loop()
+        if loop is None or not self.from_page:
             for _ in job:
                 pass
+            return
+        self._jobs[name] = entry = _Job(marked)
+
+        def step() -> None:
+            if self._jobs.get(name) is not entry:
+                return
+            rest = None
+            with self._guarded(), self._noting():
+                rest = next(job, None)
+            if rest is not None:
+                on_kernel_thread(loop.call_later, rest, submit)
+            elif self._jobs.get(name) is entry:
+                self.cancel(name)
+
+        def submit() -> None:
+            work = Work(step, loop)
+            self._steps = [*(each for each in self._steps if not each.done.is_set()), work]
+            WORKER.submit(work)
+            self._watch(loop)
+
+        on_kernel_thread(loop.call_later, 0, submit)
+
+    @property
+    def from_page(self) -> bool:
+        """Whether this call came from a widget, and not from Python."""
+        return self._mode.from_page
 
     @property
     def live(self) -> bool:
         """Whether this call came from a page, and an event loop can carry a job on."""
-        try:
-            return asyncio.get_running_loop().is_running() and self._from_page
-        except RuntimeError:
-            return False
+        return self.from_page and _loop() is not None
 
     def cancel(self, name: str) -> None:
-        if task := self._tasks.pop(name, None):
-            task.get_loop().call_soon_threadsafe(task.cancel)
+        self._jobs.pop(name, None)
+
+    def halt(self) -> None:
+        """Stop this panel's work; if that is only waiting, the slow work of another panel."""
+        works = self._unfinished()
+        current = WORKER.current
+        if works and current is not None and current.slow and current not in works:
+            WORKER.stop(current)
+            return
+        self._dropped |= {work for work in self._calls if not work.started}
+        for work in works:
+            WORKER.stop(work)
+        for name, job in list(self._jobs.items()):
+            if job.marked:
+                self.cancel(name)
+                self.callback(self.say, "note", STOPPED, fresh=False)()
+
+    def _unfinished(self) -> list[Work]:
+        return [work for work in (*self._calls, *self._steps) if not work.done.is_set()]
+
+    def _watch(self, loop: asyncio.AbstractEventLoop) -> None:
+        """Keep the clock and its Stop button on the page for as long as work is slow."""
+
+        def tick() -> None:
+            works = self._unfinished()
+            marked = [job for job in list(self._jobs.values()) if job.marked]
+            times = [work.asked for work in works] + [job.asked for job in marked]
+            seconds = monotonic() - min(times, default=monotonic())
+            if seconds >= SLOW:
+                self.clock.value = _progress(works, seconds)
+            self.status.children = (self.clock, self.halt_button) if seconds >= SLOW else ()
+            if times:
+                loop.call_later(0.1, tick)
+            else:
+                self._watching = None
+
+        if self._watching is not loop:
+            self._watching = loop
+            tick()
+
+
+def _progress(works: list[Work], seconds: float) -> str:
+    current = WORKER.current
+    if current is not None and current.slow and current.unwanted:
+        return f"Stopping, {seconds:.0f} s"
+    if current is not None and current.slow and current not in works:
+        return f"Waiting for another panel, {seconds:.0f} s"
+    if current in works and current is not None and current.share is not None:
+        return f"Computing, {current.share:.0%}"
+    return f"Computing, {seconds:.0f} s"

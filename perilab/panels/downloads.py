@@ -9,8 +9,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
+from perilab.bodies import Body
 from perilab.inputs.memory import bytes_text
+from perilab.inputs.spec import bracketed, source
+from perilab.integrators import Integrator
 from perilab.solution import Solution
+from perilab.space import Space
 
 # A button's label -> (the file's ending, what writes the file)
 Offers: TypeAlias = dict[str, tuple[str, Callable[[Path], object]]]
@@ -52,8 +56,21 @@ def require_small(size: float) -> None:
         )
 
 
+def script(
+    body: Body, space: Space, time: Integrator, t_end: float, save_every: int | None = None
+) -> str:
+    """The Python that solves a problem, for a run that has not reached its end."""
+    names = {"solve"}
+    variable = type(body).__name__.lower()
+    definition = source(body, names, lead=f"{variable} = ")
+    call = [variable, source(space, names, 4), source(time, names, 4), f"t_end={float(t_end)!r}"]
+    call += [f"save_every={int(save_every)}"] if save_every else []
+    imports = f"from perilab import {', '.join(sorted(names))}"
+    return "\n".join([imports, "", definition, bracketed("run = solve", call), ""])
+
+
 def run_offers(current: Callable[[], Solution], note: Callable[[str], None]) -> Offers:
-    """The files that hold a run."""
+    """The files that hold a run's numbers."""
 
     def data(path: Path) -> None:
         run = current()
@@ -66,8 +83,4 @@ def run_offers(current: Callable[[], Solution], note: Callable[[str], None]) -> 
         require_small(2 * current().u.nbytes)
         current().save(path)
 
-    return {
-        "Data CSV": ("-data.csv", data),
-        "NetCDF": (".nc", netcdf),
-        "Python": (".py", lambda path: path.write_text(current().to_python(), encoding="utf-8")),
-    }
+    return {"Data CSV": ("-data.csv", data), "NetCDF": (".nc", netcdf)}

@@ -60,6 +60,7 @@ class FractureLab(RunningPanel):
         "show": Choice("", "damage", SHOWN),
     }
     crack: Crack
+    _finished = False
 
     def layout(self) -> list[widgets.Widget]:
         *settings, show = self.inputs.values()
@@ -85,9 +86,10 @@ class FractureLab(RunningPanel):
     def arrived(self, finished: bool) -> None:
         run = self.current()
         self._span = plates.colour_range(run, self.values["show"])
-        self._finished = finished
+        self._finished = False  # until the crack is tracked, which may be stopped
         if finished:
             self.crack = track_crack(run, notch=len(run.body.notches) - 1)
+            self._finished = True
         self.paint()
         if finished:
             self.write_report()

@@ -18,6 +18,7 @@ from perilab.files.tables import history
 from perilab.panels import downloads
 from perilab.panels.base import Panel
 from perilab.panels.controls import button, row
+from perilab.panels.worker import Stopped, report
 from perilab.plots.animation import write_film
 from perilab.plots.sheet import Sheet
 from perilab.simulation import Simulation
@@ -33,6 +34,7 @@ class RunningPanel(Panel):
     solution: Solution | None = None
     #: Seconds between pictures while computing.
     preview = 0.15
+    _asked: tuple[Any, ...]  # the arguments of the latest run that has begun
 
     def problem(self) -> tuple[Any, ...]:
         """The arguments of `solve`."""
@@ -50,7 +52,7 @@ class RunningPanel(Panel):
 
     def run_controls(self) -> list[widgets.Widget]:
         self.run_button = button("Run", self.callback(self.run), "cogs", primary=True)
-        self.stop_button = button("Stop", self.callback(self.stop, fresh=False), "stop")
+        self.stop_button = button("Stop", self.stop, "stop")
         self.progress = widgets.FloatProgress(max=1, layout={"width": "110px"})
         self._set_running(False)
         return [self.run_button, self.stop_button, self.progress]
@@ -73,12 +75,25 @@ class RunningPanel(Panel):
 
     def offers(self) -> downloads.Offers:
         def film(path: Path) -> None:
-            draw = partial(self.draw_frame, SimpleNamespace(**self.values))
-            sheet = Sheet(self.shares, height=self.height, plan=self.plan)
-            write_film(sheet, draw, len(self.current().t), path)
+            p = SimpleNamespace(**self.values)
+            frames = len(self.current().t)
+
+            def draw(i: int, *axes: Axes) -> None:
+                report(i / frames)
+                self.draw_frame(p, i, *axes)
+
+            write_film(Sheet(self.shares, height=self.height, plan=self.plan), draw, frames, path)
+
+        def python(path: Path) -> None:
+            run = self.current()
+            if self.running or not run.complete:
+                self.say("note", "The script is the whole run that was asked for, to its end.")
+                path.write_text(downloads.script(*self._asked), encoding="utf-8")
+            else:
+                path.write_text(run.to_python(), encoding="utf-8")
 
         files = downloads.run_offers(self.current, partial(self.say, "note"))
-        return super().offers() | {"GIF": (".gif", film)} | files
+        return super().offers() | {"GIF": (".gif", film)} | files | {"Python": (".py", python)}
 
     def open(self) -> None:
         self.run()
@@ -89,11 +104,15 @@ class RunningPanel(Panel):
         self.pause()
         self.withdraw()
         self._stopping = False
-        self.launch("run", self._compute(problem))
+        self.launch("run", self._compute(problem), marked=False)
 
     def stop(self) -> None:
         """End the run, and keep the frames so far."""
+        self.halt()
+
+    def halt(self) -> None:
         self._stopping = True
+        super().halt()
 
     def _set_running(self, running: bool) -> None:
         self.running, self.stop_button.disabled = running, not running
@@ -102,6 +121,7 @@ class RunningPanel(Panel):
     def _compute(self, problem: tuple[Any, ...]) -> Iterator[float]:
         self._set_running(False)  # a run that this one replaces is over, even if this one fails
         simulation = Simulation(*problem, start=None)  # type: ignore[misc]
+        self._asked = problem
         self._set_running(True)
         self.end, self.progress.value, self.note.value = problem[3], 0, ""
         drawn = -math.inf
@@ -115,15 +135,17 @@ class RunningPanel(Panel):
                     self._take(simulation.solution(), finished=False)
                     drawn = monotonic()
                 yield 0
-        except Exception:
+        except (Exception, Stopped):
             self._finish(simulation)
             raise
         self._finish(simulation)
 
     def _finish(self, simulation: Simulation) -> None:
-        self._set_running(False)
-        if simulation.recorder is not None:
-            self._take(simulation.solution(), finished=True)
+        try:
+            if simulation.recorder is not None:
+                self._take(simulation.solution(), finished=True)
+        finally:
+            self._set_running(False)
 
     def _take(self, run: Solution, finished: bool) -> None:
         self.solution = run
@@ -137,10 +159,10 @@ class RunningPanel(Panel):
             self.paint()
 
     def _toggle(self) -> None:
-        if "play" in self._tasks:
+        if "play" in self._jobs:
             self.pause()
         else:
-            self.launch("play", self._film())
+            self.launch("play", self._film(), marked=False)
 
     def pause(self) -> None:
         self.cancel("play")
@@ -157,10 +179,10 @@ class RunningPanel(Panel):
                 self.frame.value = 0 if ended else self.frame.value + stride
             try:
                 self.paint()
-            except Exception:
+            except (Exception, Stopped):
                 self.pause()
                 raise
             if self.frame.value == self.frame.max:
                 return self.pause()
             due = max(due + max(1 / FRAME_RATE, 2 / frames), monotonic())
-            yield due - monotonic()
+            yield max(0, due - monotonic())

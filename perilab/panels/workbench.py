@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import html
 from collections.abc import Set
 from typing import Any
@@ -16,11 +17,11 @@ from perilab.inputs.profile import Profile
 from perilab.integrators import Verlet
 from perilab.panels import bar_form
 from perilab.panels.bar_viewer import VIEW, BarViewer
-from perilab.panels.controls import Choice, row
+from perilab.panels.controls import Choice, Control, Text, row
 from perilab.solver import estimate
 
 MOST_FRAMES = 400
-UPLOAD = {
+UPLOAD: dict[str, Control] = {
     "upload_to": Choice("use it as", "u0", {"u₀": "u0", "v₀": "v0", "b": "force"}, "menu"),
     "outside": Choice(
         "outside its range",
@@ -29,7 +30,27 @@ UPLOAD = {
         "menu",
     ),
     "decimal": Choice("decimal mark", "", {"detect": "", "point": ".", "comma": ","}, "menu"),
+    "columns": Text("columns", "", 110, "time, load"),
 }
+
+
+def _columns(text: str) -> list[str | int] | None:
+    """Two typed headings or numbers from 0, bare or as the messages write them: ('t', 2)."""
+    text = text.strip()
+    if not text:
+        return None
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1]
+    mark = ";" if ";" in text else ","
+    quote = "'" if "'" in text else '"'
+    (cells,) = csv.reader([text], delimiter=mark, quotechar=quote, skipinitialspace=True)
+    names = [cell.strip() for cell in cells]
+    if len(names) != 2 or not all(names):
+        raise ValueError(
+            "The field “columns” takes two headings or numbers from 0, such as “time, load” or "
+            f"“0, 2”, got “{text}”."
+        )
+    return [int(name) if name.isdecimal() else name for name in names]
 
 
 class Workbench(BarViewer):
@@ -57,7 +78,7 @@ class Workbench(BarViewer):
         self.cost = widgets.HTML()
         self.upload = widgets.FileUpload(
             description="Upload a profile",
-            tooltip=f"Two columns, x and a value, in at most {bytes_text(MAX_BYTES)}",
+            tooltip=f"A table with x and a value, in at most {bytes_text(MAX_BYTES)}",
         )
         self.upload.observe(self.callback(self._uploaded), "value")
         self.inputs["preset"].on_msg(self.callback(self._preset_clicked, fresh=False))
@@ -83,9 +104,14 @@ class Workbench(BarViewer):
             widget.layout.display = "none" if name in unused else None
         self.cost.value = ""
         problem = bar_form.problem(self.values, self.profiles)
+        if remark := bar_form.horizon_remark(problem[0]):
+            self.say("note", remark)
         size, save_every = estimate(*problem), None
         if size.frames > MOST_FRAMES + 1:
-            size = estimate(*problem, save_every := -(-size.steps // MOST_FRAMES))
+            body, space, time, t_end = problem
+            save_every = -(-size.steps // MOST_FRAMES)
+            chosen = time if time.dt else Verlet(size.dt)  # not to be sought a second time
+            size = estimate(body, space, chosen, t_end, save_every)
         self.cost.value = html.escape(typeset(f"{size}."))
         if isinstance(problem[2], Verlet) and size.dt > size.stable_dt * (1 + TIE):
             self.cost.value += " <b>This step is unstable.</b>"
@@ -108,12 +134,12 @@ class Workbench(BarViewer):
                 self._assign({other: "periodic" if self.values[side] == "periodic" else "free"})
         if self._file and self._file[2] in names:  # typed over
             self._file = None
-        if "preset" in names or (names & set(bar_form.FIELDS) and not self._from_page):
+        if "preset" in names or (names & set(bar_form.FIELDS) and not self.from_page):
             self.run()
         elif names & set(bar_form.FIELDS):
             self.problem()
             self.cost.value += " Press Run."
-        elif names & {"outside", "decimal"} and self._file:
+        elif names & {"outside", "decimal", "columns"} and self._file:
             self._read(*self._file)
         elif names & set(VIEW):
             super().changed(names)
@@ -132,12 +158,13 @@ class Workbench(BarViewer):
             self.read_file(file["name"], bytes(file["content"]))
 
     def read_file(self, name: str, data: bytes) -> None:
-        """Use a two-column file for the field chosen by `upload_to`."""
+        """Use two columns of a file for the field chosen by `upload_to`."""
         self._read(name, data, self.values["upload_to"])
 
     def _read(self, name: str, data: bytes, field: str) -> None:
         p, self._file = self.values, (name, data, field)
-        profile = parse_profile(data, name, p["outside"], p["decimal"] or None)
+        columns = _columns(p["columns"])
+        profile = parse_profile(data, name, p["outside"], p["decimal"] or None, columns)
         self.profiles[text := f"file: {name}".strip()] = profile
         self._assign({field: text})
         points = f"{len(profile.x):,} points from x = {profile.x[0]:g} to {profile.x[-1]:g}"

@@ -15,6 +15,7 @@ from perilab.inputs.checks import Array
 
 DENSE_LIMIT = 5000
 UNTHREADED = 8192  # BLAS takes vectors this short on one thread
+SETTLED = 1e-10  # of the bound; Ritz values that move less than this have converged
 T = TypeVar("T")
 
 
@@ -89,7 +90,10 @@ class Stiffness:
 
     @cached_property
     def extremes(self) -> tuple[float, float]:
-        """The smallest and largest eigenvalues, from inside, by the Lanczos recurrence."""
+        """The smallest and largest eigenvalues, from inside, by the Lanczos recurrence.
+
+        It ends when neither has moved in twenty steps.
+        """
         if self.symbol is not None:
             return float(self.symbol.min()), float(self.symbol.max())
         if self.bound == 0:
@@ -98,16 +102,25 @@ class Stiffness:
         q = self.highest_mode() + 1e-5 * np.random.default_rng(0).standard_normal(self.shape)
         q /= math.sqrt(dot(q, q))
         previous, alphas, betas = np.zeros_like(q), [], [0.0]
-        for _ in range(min(2 * size + 10, 1000, max(40, 30_000_000 // size))):
+
+        def ritz(steps: int) -> Array:
+            return scipy.linalg.eigvalsh_tridiagonal(alphas[:steps], betas[1:steps])[[0, -1]]
+
+        look_at = 40
+        for steps in range(1, min(2 * size + 10, 1000, max(40, 30_000_000 // size)) + 1):
             r = self(q) / self.bound - betas[-1] * previous
             alphas.append(dot(q, r))
             r -= alphas[-1] * q
             betas.append(math.sqrt(dot(r, r)))
             if betas[-1] < 1e-13:
                 break
+            if steps == look_at:
+                if np.abs(ritz(steps) - ritz(steps - 20)).max() < SETTLED:
+                    break
+                look_at += steps // 2
             previous, q = q, r / betas[-1]
-        ritz = scipy.linalg.eigvalsh_tridiagonal(alphas, betas[1:-1]) * self.bound
-        return float(ritz[0]), float(ritz[-1])
+        smallest, largest = ritz(len(alphas)) * self.bound
+        return float(smallest), float(largest)
 
     def matrix(self) -> Array:
         """The assembled matrix of a small problem."""
