@@ -101,7 +101,9 @@ class Stiffness:
         size = math.prod(self.shape)
         q = self.highest_mode() + 1e-5 * np.random.default_rng(0).standard_normal(self.shape)
         q /= math.sqrt(dot(q, q))
-        previous, alphas, betas = np.zeros_like(q), [], [0.0]
+        previous = np.zeros_like(q)
+        alphas: list[float] = []
+        betas = [0.0]
 
         def ritz(steps: int) -> Array:
             return scipy.linalg.eigvalsh_tridiagonal(alphas[:steps], betas[1:steps])[[0, -1]]
