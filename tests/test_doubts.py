@@ -90,7 +90,7 @@ def test_a_patch_of_load_has_its_resultant_or_a_warning(left, width, rule):
     "force",
     [
         "sin(4*pi*x)",
-        "x^2*(3-x)*cos(t)",
+        "x^3*cos(t)",
         "exp(-((x-1.03)/0.12)^2)",
         "abs(x-1.234)",
         "(x>=1)*(x<1.3)",
@@ -99,6 +99,12 @@ def test_a_patch_of_load_has_its_resultant_or_a_warning(left, width, rule):
 )
 def test_a_resolved_load_raises_no_alarm(force, rule):
     assert told(bar(force=force, ends="periodic" if rule is Fourier else "free"), rule(0.1)) == []
+
+
+@pytest.mark.parametrize("force", ["x>2.98", "x<0.02"])
+def test_a_thin_load_at_the_seam_of_a_ring(force):
+    (message,) = told(bar(force=force, ends="periodic"), Fourier(0.1))
+    assert "where it has 0.02" in message
 
 
 def test_loads_that_know_only_the_nodes_are_left_alone():

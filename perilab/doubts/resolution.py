@@ -45,6 +45,14 @@ class Cells(NamedTuple):
             values = np.nan_to_num(values, posinf=0, neginf=0)
         return values.reshape(places.shape[1:])
 
+    def seam(self, field: Field, t: tuple[float, ...]) -> float:
+        """f(high) - f(low), if the two ends of a periodic bar meet inside the first cell."""
+        slack = 1e3 * TIE * self.widths[0]
+        if self.period is None or self.centres[0, 0] > self.period[0] + slack:
+            return 0.0
+        low, high = self.values(field, np.array([self.period]) + [slack, -slack], t)
+        return high - low
+
     def around(
         self, field: Field, cells: Array, offsets: Array, t: tuple[float, ...]
     ) -> Iterator[Array]:
@@ -156,16 +164,19 @@ def _cell_means(field: Field, cells: Cells, on_grid: Array, t: tuple[float, ...]
     spread = _spread(axes, min(POINTS // count, 1024))
     half = np.hstack([corner, spread[:, : spread.shape[1] // 2]])
     offsets = np.hstack([half, np.zeros((axes, 1)), -half[:, ::-1]])
-    bends = []
+    bends: list[Array] = []
     peak = 0.0
     for values in cells.around(field, np.arange(count), offsets, t):
         middle = len(values) // 2
-        bends.append(np.abs((values[:middle] + values[:middle:-1]) / 2 - values[middle]).max(0))
+        curved = (values[:middle] + values[:middle:-1]) / 2 - values[middle]
+        if not bends:  # a smooth load need not be periodic
+            curved[:, 0] -= cells.seam(field, t) / 2
+        bends.append(np.abs(curved).max(0))
         peak = max(peak, np.abs(values).max())
     bend = np.concatenate(bends)
     if bend.max() <= SHARP * peak:
         return on_grid
-    bent = np.flatnonzero(bend > FLAT * peak)
+    bent = np.union1d([0], np.flatnonzero(bend > FLAT * peak))
     offsets = _spread(axes, int(np.clip(16 * POINTS // len(bent), 4, 4096)))
     means = on_grid.copy()
     means[bent] = np.concatenate([each.mean(0) for each in cells.around(field, bent, offsets, t)])
