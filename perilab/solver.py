@@ -79,7 +79,8 @@ def _sharp_limit(operator: Operator, u: Array) -> float:
     """
     rest = operator.stiffness
     largest = rest.extremes[1]
-    if not operator.linear and (u.any() or operator.acceleration(u, 0.0, trial=True).any()):
+    load = operator.load(0.0)  # it holds the pull of a support that starts displaced
+    if not operator.linear and (u.any() or (load is not None and load.any())):
         tangent = operator.tangent(u, 0.0)
         probe = np.random.default_rng(0).standard_normal(rest.shape)
         if not np.abs(tangent(probe) - rest(probe)).max() <= 1e-12 * rest.bound:
