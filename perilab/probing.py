@@ -12,8 +12,8 @@ import numpy as np
 from perilab.bodies.regions import segments_meet
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.spec import rebuild
-from perilab.space.bond_states import ABSENT
-from perilab.space.plate_lattice import bond_offsets
+from perilab.space.bonds import ABSENT
+from perilab.space.plate.weights import bond_offsets
 
 if TYPE_CHECKING:
     from perilab.solution import Solution

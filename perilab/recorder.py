@@ -1,107 +1,116 @@
-"""Keeps the frames of a run, and its books of work and energy."""
+"""Keeps the frames of a run, and makes a `Solution` of them at any time."""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from perilab.history import History, Series
 from perilab.inputs.checks import Array
 from perilab.integrators import Clock
 from perilab.solution import Energy, Solution
-from perilab.space.operator import Operator, dot
+from perilab.space import Operator
+from perilab.space.vectors import dot
+from perilab.work import Work
 
 
-class Work:
-    """The work of loads and moving supports, by the trapezoidal rule over each step."""
+class Books(NamedTuple):
+    """What is written down at each frame, since it cannot be had from the state later."""
 
-    def __init__(self, operator: Operator, u: Array, v: Array, t: float, done: float) -> None:
-        self.operator, self._done = operator, done
-        self.stepwise = operator.driven or not operator.steady
-        if operator.steady:
-            self._done += self.external(u, t)
-        else:
-            self._applied, self._u = operator.applied(t), u.copy()
-        if operator.driven:
-            self._force, self._position, self._carried = operator.power(u, v, t)
-            self._done -= self._carried
+    external: Array
+    fracture: Array
+    work: Array
 
-    def external(self, u: Array, t: float) -> float:
-        applied = self.operator.applied(t)
-        return 0.0 if applied is None else -self.operator.mass * dot(applied, u)
 
-    def step(self, u: Array, v: Array, t: float) -> None:
-        operator = self.operator
-        if not operator.steady and self._applied is not None:
-            before, self._applied = self._applied, operator.applied(t)
-            assert self._applied is not None
-            moved = np.subtract(u, self._u, out=self._u)
-            self._done += operator.mass / 2 * (dot(before, moved) + dot(self._applied, moved))
-            self._u[...] = u
-        if operator.driven:
-            force, position, self._carried = operator.power(u, v, t)
-            self._done += dot(self._force + force, position - self._position) / 2
-            self._force, self._position = force, position
+class Progress(NamedTuple):
+    """How far the frames go. It is replaced whole, so an interrupt never leaves half a frame."""
 
-    def total(self, external: float) -> float:
-        """The work so far, given the external energy now."""
-        carried = self._carried if self.operator.driven else 0.0
-        return self._done + carried - (external if self.operator.steady else 0.0)
+    history: History
+    step: int = 0
+    peak_stretch: float | None = None
 
 
 class Recorder:
     def __init__(self, operator: Operator, clock: Clock, work: Work) -> None:
-        self.operator, self.clock, self.work = operator, clock, work
-        self.u, self.v = np.empty((2, clock.frames, *operator.shape))
+        self.operator = operator
+        self.clock = clock
+        self.work = work
         steps = np.arange(0, clock.steps, min(clock.stride, clock.steps))
-        self.t = np.append(clock.start + steps * clock.dt, clock.end)
-        self._times, self._loaded = self.t.tolist(), operator.applied(clock.start) is not None
-        self.fields: dict[str, Array] = {}
-        self.rows: list[tuple[Any, ...]] = []
-        self._last: tuple[int, int, Array | None, float | None] = (0, 0, None, None)
+        self._t = np.append(clock.start + steps * clock.dt, clock.end)
+        self._v = np.empty((clock.frames, *operator.shape))
+        self._books = Books(*np.zeros((3, clock.frames)))
+        self._reaction = None
+        if operator.grid.solid is None and (operator.supports.grips or operator.loads.tractions):
+            self._reaction = np.empty((clock.frames, 2))
+        # These cost as much as a step, and a frame may cost less, so they wait until asked for.
+        forces = operator.forces
+        self._elastic = Series(forces.elastic)
+        self._fields = {name: Series(measure) for name, measure in forces.measures().items()}
+        layers = np.zeros((clock.frames, operator.supports.layers))
+        self._progress = Progress(History(0, np.empty_like(self._v), layers))
 
     def keep(self, step: int, u: Array, v: Array) -> None:
-        operator, frame, t = self.operator, len(self.rows), self._times[len(self.rows)]
-        kept = self.u[frame]
-        kept[...], self.v[frame] = u, v
-        record = operator.observe(kept, t)
-        external = self.work.external(u, t) if self._loaded else 0.0
-        work = self.work.total(external) + self.clock.within_steps.work
-        row = record.pop("elastic"), external, operator.fracture, work
-        for name, values in record.items():
-            if name not in self.fields:
-                self.fields[name] = np.empty((self.clock.frames, *values.shape))
-            self.fields[name][frame] = values
-        self.rows.append(row)
-        # One assignment, so that an interrupt never leaves half a frame.
-        bonds = None if operator.bonds is None else operator.bonds.copy()
-        self._last = frame + 1, step, bonds, operator.peak_stretch
+        operator = self.operator
+        history = self._progress.history
+        frame = history.frames
+        t = self.clock.time(step)
+        history.u[frame] = u
+        self._v[frame] = v
+        if operator.supports.grips:
+            history.layers[frame] = operator.supports.positions(t)[: operator.supports.layers]
+        if self._reaction is not None:
+            self._reaction[frame] = operator.reactions(u, t)[:, 0]
+        external = 0.0 if operator.loads.zero else self.work.external(u, t)
+        self._books.external[frame] = external
+        self._books.work[frame] = self.work.total(external) + self.clock.within_steps.work
+        history = History(frame + 1, *history[1:])
+        peak_stretch = None
+        if (bonds := operator.bonds) is not None:
+            self._books.fracture[frame] = bonds.fracture
+            peak_stretch = bonds.peak_stretch
+            if frame == 0 or not np.array_equal(bonds.states, history.bonds):  # type: ignore[arg-type]
+                history = history.with_bonds(bonds.states)
+        if not operator.forces.repeatable:
+            for series in (self._elastic, *self._fields.values()):
+                series.along(history)
+        self._progress = Progress(history, step, peak_stretch)
 
     def solution(self, **facts: Any) -> Solution:
-        frames, steps, bonds, peak = self._last
-        u, v, rows = self.u[:frames], self.v[:frames], self.rows[:frames]
-        energy = partial(_energy, self.operator.mass, v, rows)
-        facts |= self.operator.layout | {name: a[:frames] for name, a in self.fields.items()}
-        if u.ndim > 2:  # components last
-            u, v = np.moveaxis(u, 1, -1), np.moveaxis(v, 1, -1)
+        history, step, peak_stretch = self._progress
+        frames = history.frames
+        grid = self.operator.grid
+        v = self._v[:frames]
+        books = Books(*(column[:frames] for column in self._books))
+        fields: dict[str, Any] = {
+            name: partial(series.along, history) for name, series in self._fields.items()
+        }
+        if self._reaction is not None:
+            fields["reaction"] = self._reaction[:frames]
         return Solution(
-            t=self.t[:frames],
-            u=u,
-            v=v,
-            h=self.operator.h,
+            t=self._t[:frames],
+            **dict(zip("xy", grid.axes, strict=False)),
+            u=_components_last(history.u[:frames]),
+            v=_components_last(v),
+            solid=grid.solid,
+            h=grid.h,
             dt=self.clock.dt,
-            steps=steps,
-            _energy=energy,
-            _bonds=bonds,
-            peak_stretch=peak,
-            complete=steps == self.clock.steps,
+            steps=step,
+            energy=partial(_energy, self.operator.mass, v, self._elastic, history, books),
+            bonds=history.bonds,
+            peak_stretch=peak_stretch,
+            complete=step == self.clock.steps,
+            **fields,
             **facts,
         )
 
 
-def _energy(mass: float, v: Array, rows: list[tuple[Any, ...]]) -> Energy:
+def _components_last(frames: Array) -> Array:
+    return frames if frames.ndim == 2 else np.moveaxis(frames, 1, -1)
+
+
+def _energy(mass: Array, v: Array, elastic: Series, history: History, books: Books) -> Energy:
     with np.errstate(all="ignore"):  # the energy of a run that blew up may be infinite
-        kinetic = np.array([mass / 2 * dot(frame, frame) for frame in v])
-        table = np.array([[x() if callable(x) else x for x in row] for row in rows])
-    return Energy(kinetic, *table.T.copy())
+        kinetic = np.array([dot(mass * frame, frame) / 2 for frame in v])
+    return Energy(kinetic, elastic.along(history), books.external, books.fracture, books.work)

@@ -13,14 +13,16 @@ import numpy as np
 from perilab.bodies import Body, Plate
 from perilab.doubts import doubts_after, doubts_before
 from perilab.errors import Interrupted, SimulationError, StepFailure, warn
-from perilab.inputs.checks import TIE, Array, divisions, finite, instance, whole
+from perilab.inputs.checks import divisions, finite, instance, whole
 from perilab.inputs.memory import require_memory
-from perilab.integrators import Clock, Integrator, Verlet
-from perilab.recorder import Recorder, Work
+from perilab.integrators import Clock, ImplicitMidpoint, Integrator, Trigonometric
+from perilab.recorder import Recorder
+from perilab.resume import resume
 from perilab.solution import Solution
-from perilab.space import Operator, Space
+from perilab.space import Space
 from perilab.space.build import discretise, footprint, require_room
-from perilab.space.operator import all_finite
+from perilab.space.vectors import all_finite
+from perilab.work import Work
 
 SMALL_HISTORY = 64e6  # bytes of frames that are kept without being asked
 MOST_FRAMES = 10_001
@@ -49,55 +51,75 @@ class Simulation:
     ) -> None:
         instance("time", time, Integrator, "Verlet(), ImplicitMidpoint(dt) or Trigonometric(dt)")
         instance("start", start, Solution | None, "a Solution to go on from")
-        if isinstance(body, Plate) and not isinstance(time, Verlet):
-            raise ValueError(f"time = {time!r} does not apply to a Plate; use Verlet().")
-        t0, t_end = float(start.t[-1]) if start else 0.0, finite("t_end", t_end)
+        _require_match(body, time)
+        t0 = float(start.t[-1]) if start else 0.0
+        t_end = finite("t_end", t_end)
         if t_end <= t0:
             raise ValueError(f"t_end must be later than the start at t = {t0:g}, got {t_end:g}.")
-        save_every = None if save_every is None else whole("save_every, in steps,", save_every)
-        self.nodes, work, frame = footprint(body, space)
-        self.body, self.time, self.start = body, time, start
-        self.stage = dict(body=body, space=space, time=time, t_end=t_end, save_every=save_every)  # noqa: C408
-
-        def plan(dt: float) -> None:
-            steps = divisions("dt", dt, t_end - t0)
-            self.clock = Clock(t0, t_end, steps, save_every or _stride(steps, frame))
-            self.memory = work + (frame + 500) * self.clock.frames
-            if not unguarded:
-                require_memory(
-                    self.memory,
-                    f"{self.clock.frames:,} frames of {self.nodes:,} nodes",
-                    "Raise save_every to keep fewer frames, or raise h",
-                )
-
-        require_room(body, space)
-        plan(time.dt or t_end - t0)  # what can be refused is, before the grid is built
-        self.operator = operator = discretise(body, space)
-        self.u, self.v = _resume(operator, start) if start else operator.initial()
-        if (dt := time.step_for(operator, self.u, t0, t_end)) != time.dt:
-            plan(dt)
+        if save_every is not None:
+            save_every = whole("save_every, in steps,", save_every)
+        self.body = body
+        self.time = time
+        self.start = start
+        self.stage: dict[str, Any] = {
+            "body": body,
+            "space": space,
+            "time": time,
+            "t_end": t_end,
+            "save_every": save_every,
+        }
         self._guarded = not unguarded
+        self.size = footprint(body, space)
+        require_room(body, space)
+        self._plan(t0, time.dt or t_end - t0)  # what can be refused is, before the grid is built
+
+        self.operator = discretise(body, space)
+        self.u, self.v = resume(self.operator, start) if start else self.operator.initial()
+        self.operator.supports.begin(self.u, t0)
+        self._plan(t0, time.step_for(self.operator, self.u, t0, t_end))
+        #: Why the steps will go wrong, if they will.
+        self.concern: str | None = None
         if self._guarded:
-            origin = start._stages[0]["body"] if start else None
-            for doubt in doubts_before(body, operator, self.clock, self.u, self.v, start, origin):
-                warn(doubt)
+            self._warn_of_doubts()
+
         self.recorder: Recorder | None = None
-        self.step = 0  # the one being taken
-        self.concern = None if unguarded else time.concern(operator, self.u, t0, self.clock.dt)
-        if self.concern:
-            warn(self.concern)
+        #: The step that is being taken.
+        self.step = 0
         self._bar: Any = None
         self._pause_at = 0.0
 
+    def _plan(self, t0: float, dt: float) -> None:
+        t_end = self.stage["t_end"]
+        steps = divisions("dt", dt, t_end - t0)
+        stride = self.stage["save_every"] or _stride(steps, self.size.frame)
+        self.clock = Clock(t0, t_end, steps, stride)
+        self.memory = self.size.work + (self.size.frame + 500) * self.clock.frames
+        if self._guarded:
+            require_memory(
+                self.memory,
+                f"{self.clock.frames:,} frames of {self.size.nodes:,} nodes",
+                "Raise save_every to keep fewer frames, or raise h",
+            )
+
+    def _warn_of_doubts(self) -> None:
+        clock = self.clock
+        for doubt in doubts_before(self.body, self.operator, clock, self.u, self.v, self.start):
+            warn(doubt)
+        self.concern = self.time.concern(self.operator, self.u, clock.start, clock.dt)
+        if self.concern:
+            warn(self.concern)
+
     def _frames(self, progress: bool) -> Iterator[None]:
-        operator, clock, u, v = self.operator, self.clock, self.u, self.v
-        operator.constrain(u, v, clock.start, 0)
-        if not operator.linear:
-            operator.acceleration(u, clock.start)
-        work = Work(operator, u, v, clock.start, self.start.energy.work[-1] if self.start else 0.0)
+        """The loop of the run. It yields after each frame, and when it is time for a pause."""
+        operator = self.operator
+        clock = self.clock
+        operator.complete_step(self.u, self.v, clock.start)
+        work_before = self.start.energy.work[-1] if self.start else 0.0
+        work = Work(operator, self.u, self.v, clock.start, work_before)
         recorder = Recorder(operator, clock, work)
-        recorder.keep(0, u, v)
-        self.recorder, self.step = recorder, 1
+        recorder.keep(0, self.u, self.v)
+        self.recorder = recorder
+        self.step = 1
         # Counted from here, so that compiling does not make a short run look long.
         quiet_until = monotonic() + QUIET_SECONDS if progress else math.inf
         yield
@@ -105,20 +127,21 @@ class Simulation:
             self.step = step
             if not all_finite(v):
                 raise StepFailure(_OVERFLOW[operator.linear])
-            if work.stepwise:
-                work.step(u, v, clock.time(step))
+            t = clock.time(step)
+            operator.complete_step(u, v, t)
+            if not operator.steady:
+                work.step(u, v, t)
             if self._bar is not None or (monotonic() > quiet_until and step < clock.steps):
                 self._show_progress(step)
-            if clock.is_frame(step):
+            is_frame = clock.is_frame(step)
+            if is_frame:
                 recorder.keep(step, u, v)
-                self.step = step + 1
-                if self.finished and self._guarded:
-                    for doubt in doubts_after(self.body, operator, clock):
-                        warn(doubt)
-                yield
-            elif self._pause_at and monotonic() > self._pause_at:
-                yield
             self.step = step + 1
+            if self.finished and self._guarded:
+                for doubt in doubts_after(self.body, operator, clock):
+                    warn(doubt)
+            if is_frame or (self._pause_at and monotonic() > self._pause_at):
+                yield
 
     @property
     def finished(self) -> bool:
@@ -159,7 +182,8 @@ class Simulation:
         if isinstance(cause, StepFailure):
             likely = f" Likely cause: {self.concern}" if self.concern else ""
             error = SimulationError(f"The run failed {place}: {cause}.{likely}{kept}")
-            error.step, error.time = self.step, t
+            error.step = self.step
+            error.time = t
         elif isinstance(cause, KeyboardInterrupt):
             error = Interrupted(f"The run was interrupted {place}.{kept}")
         else:
@@ -170,7 +194,7 @@ class Simulation:
 
     def solution(self) -> Solution:
         assert self.recorder is not None
-        run = self.recorder.solution(_stages=(), critical_stretch=self.body.critical_stretch)
+        run = self.recorder.solution(stages=(), critical_stretch=self.body.critical_stretch)
         stage = self.stage
         if not run.complete and run.steps:  # the arguments that repeat just this much
             time = dataclasses.replace(self.time, dt=run.dt)  # type: ignore[type-var]
@@ -183,8 +207,17 @@ class Simulation:
             stage = stage | {"first_frame_only": True}
         elif self.time.dt is None and not self.operator.linear:
             _doubt_automatic_step(run)
-        run._stages = (*(self.start._stages if self.start else ()), stage)
+        run.stages = (*(self.start.stages if self.start else ()), stage)
         return run
+
+
+def _require_match(body: Body, time: Integrator) -> None:
+    long_steps = isinstance(time, ImplicitMidpoint | Trigonometric)
+    if long_steps and isinstance(body, Plate) and not body.material.linear:
+        raise ValueError(
+            f"time = {time!r} does not apply to a Plate of {type(body.material).__name__}, whose "
+            "bonds turn and break within a long step; use Verlet()."
+        )
 
 
 _OVERFLOW = {
@@ -213,29 +246,3 @@ def _stride(steps: int, frame_bytes: int) -> int:
     )
     least = -(-steps // (int(frames) - 1))
     return next((s for s in range(least, least + min(least, 1000)) if steps % s == 0), least)
-
-
-def _resume(operator: Operator, start: Solution) -> tuple[Array, Array]:
-    """The last state of `start`, whose broken bonds the operator takes over."""
-    for name in ("x", "y"):
-        axes = operator.layout.get(name), getattr(start, name)
-        ours, theirs = (np.empty(0) if axis is None else axis for axis in axes)
-        if ours.shape != theirs.shape or (np.abs(ours - theirs) > 1e3 * TIE * operator.h).any():
-            raise ValueError(
-                f"start lies on another grid ({start._facts()['space']}). "
-                "Use the domain and the space of the run that you go on from."
-            )
-    operator.fracture = float(start.energy.fracture[-1])
-    bonds, kept = operator.bonds, start._bonds
-    if bonds is not None and kept is not None and bonds.shape == kept.shape:
-        bonds *= kept != 0
-        operator.peak_stretch = start.peak_stretch
-    elif operator.fracture:
-        raise ValueError("start has broken bonds; go on with a breakable body of the same horizon.")
-    solid = operator.layout.get("solid")
-    if solid is not None and start.solid is not None and (solid & ~start.solid).any():
-        raise ValueError("start has holes or notches where this plate has none; keep them.")
-    u, v = (np.moveaxis(a[-1], -1, 0).astype(float, order="C") for a in (start.u, start.v))
-    if solid is not None:
-        u[:, ~solid] = v[:, ~solid] = 0
-    return u, v

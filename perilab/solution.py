@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from os import PathLike
@@ -53,7 +52,11 @@ class Energy:
             return f"<Energy at the last of {len(self.work):,} frames: {', '.join(last)}>"
 
 
-@dataclass(eq=False, repr=False)
+#: The fields that a body may lack.
+OPTIONAL_FIELDS = ("reaction", "damage", "energy_density")
+
+
+@dataclass(eq=False, repr=False, init=False)
 class Solution:
     """Frames `u[t, x]` and `v[t, x]`; for a plate `u[t, x, y, component]`.
 
@@ -71,36 +74,52 @@ class Solution:
     h: float
     dt: float
     steps: int
-    _energy: Energy | Callable[[], Energy]
-    _stages: tuple[dict[str, Any], ...]  # the arguments of each `solve` that led here
+    #: The arguments of each `solve` that led here.
+    stages: tuple[dict[str, Any], ...]
+    #: The energy and the further fields: each a value, or a function that gives it on first use.
+    fields: dict[str, Any]
     y: Array | None = None
-    reaction: Array | None = None
-    damage: Array | None = None
-    energy_density: Array | None = None
     solid: Array | None = None
-    _bonds: Array | None = None
+    #: The states of the bonds in the last frame.
+    bonds: Array | None = None
     critical_stretch: float | None = None
     peak_stretch: float | None = None
     complete: bool = True
     version: str = __version__
 
-    @property
-    def energy(self) -> Energy:
-        if not isinstance(self._energy, Energy):
-            self._energy = self._energy()
-        return self._energy
+    def __init__(self, t: Array, x: Array, u: Array, v: Array, **more: Any) -> None:
+        self.t = t
+        self.x = x
+        self.u = u
+        self.v = v
+        self.fields = dict(more.pop("fields", {}))
+        for name, value in more.items():
+            if name in self.__dataclass_fields__:
+                setattr(self, name, value)
+            elif value is not None:
+                self.fields[name] = value
+
+    def __getattr__(self, name: str) -> Any:
+        fields = self.__dict__.get("fields", {})
+        if name not in fields:
+            if name in OPTIONAL_FIELDS:
+                return None
+            raise AttributeError(f"'Solution' object has no attribute {name!r}")
+        if callable(fields[name]):
+            fields[name] = fields[name]()
+        return fields[name]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_energy": self.energy}
+        return {**self.__dict__, "fields": {name: getattr(self, name) for name in self.fields}}
 
     @cached_property
     def parameters(self) -> dict[str, Any]:
         """The arguments of `solve` as plain data, with those of runs it went on from."""
-        *earlier, last = describe(self._stages)
+        *earlier, last = describe(self.stages)
         return {**last, "earlier": earlier}
 
     def _argument(self, name: str) -> Any:
-        given = self._stages[-1][name]
+        given = self.stages[-1][name]
         return given if isinstance(given, Spec) else rebuild(given)
 
     @cached_property
@@ -130,16 +149,16 @@ class Solution:
 
         Beside a notch, a hole or a crack, only the nodes on the point's own side count.
         """
-        return self._sample(self.u, x, y)
+        return self.sample(self.u, x, y)
 
-    def _sample(self, values: Array, x: float, y: float | None = None) -> Array:
+    def sample(self, values: Array, x: float, y: float | None = None) -> Array:
         """`probe` for any `values` that are shaped as u."""
         if (y is None) != (self.y is None):
             raise ValueError(f"y = {y!r}: a point on a plate needs a y, one on a bar has none.")
         point = [self._within("x", x, self.x, 1.001 * self.h)]
         if y is not None and self.y is not None:
             point.append(self._within("y", y, self.y, 1.001 * self.h))
-        return Interpolation(self, self._bonds).at(point, values)
+        return Interpolation(self, self.bonds).at(point, values)
 
     @cached_property
     def strain(self) -> Array:
@@ -147,7 +166,7 @@ class Solution:
         if self.y is not None or len(self.x) < 2:
             raise ValueError("strain needs a bar of two nodes or more; a plate has energy_density.")
         with np.errstate(all="ignore"):  # a run that blew up may overflow here
-            return Interpolation(self, self._bonds).slope()
+            return Interpolation(self, self.bonds).slope()
 
     def plot(self, kind: str | None = None, t: float | None = None) -> Figure:
         """A picture of the run; see `perilab.plots.solution` for the kinds."""
@@ -190,7 +209,7 @@ class Solution:
 
         return script(self)
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         body, space, time = (self.parameters[name]["type"] for name in ("body", "space", "time"))
         nodes = " x ".join(f"{len(axis):,}" for axis in (self.x, self.y) if axis is not None)
         facts = {
@@ -209,8 +228,11 @@ class Solution:
             )
         return facts
 
+    _facts = facts
+    _sample = sample
+
     def __repr__(self) -> str:
-        facts = self._facts()
+        facts = self.facts()
         return f"<Solution: {'; '.join(facts.values())}>".replace(", from t", " frames from t")
 
     def _repr_html_(self) -> str:
@@ -219,6 +241,6 @@ class Solution:
         cell = 'style="text-align:left"'
         rows = "".join(
             f"<tr><th {cell}>{name}</th><td {cell}>{html.escape(text)}</td></tr>"
-            for name, text in self._facts().items()
+            for name, text in self.facts().items()
         )
         return f"<b>Solution</b><table>{rows}</table>"

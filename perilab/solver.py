@@ -6,15 +6,14 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from perilab.bodies import Body
 from perilab.inputs.checks import Array, counted
 from perilab.inputs.memory import bytes_text
 from perilab.integrators import Integrator
+from perilab.integrators.verlet import sharp_limit
 from perilab.simulation import Simulation, unfinished
 from perilab.solution import Solution
-from perilab.space import Operator, Space
+from perilab.space import Space
 from perilab.space.build import discretise
 
 
@@ -68,24 +67,8 @@ def recover() -> Solution:
 def stable_dt(body: Body, space: Space) -> float:
     """Verlet's sharp limit 2 / omega_max; for a nonlinear bar, the lesser at rest and at u0."""
     operator = discretise(body, space)
-    return _sharp_limit(operator, operator.initial()[0])
-
-
-def _sharp_limit(operator: Operator, u: Array) -> float:
-    """2 / omega_max at rest or about u, whichever is less.
-
-    A product with the tangent visits every bond, where one at rest is a convolution. So the
-    tangent's eigenvalue is sought only if the body is deformed, and that changes its stiffness.
-    """
-    rest = operator.stiffness
-    largest = rest.extremes[1]
-    load = operator.load(0.0)  # it holds the pull of a support that starts displaced
-    if not operator.linear and (u.any() or (load is not None and load.any())):
-        tangent = operator.tangent(u, 0.0)
-        probe = np.random.default_rng(0).standard_normal(rest.shape)
-        if not np.abs(tangent(probe) - rest(probe)).max() <= 1e-12 * rest.bound:
-            largest = max(largest, tangent.extremes[1])
-    return 2 / math.sqrt(largest) if largest > 0 else math.inf
+    u, _ = operator.initial()
+    return sharp_limit(operator, u, 0.0)
 
 
 def stiffness_matrix(body: Body, space: Space) -> Array:
@@ -119,8 +102,13 @@ def estimate(
 ) -> Estimate:
     """What `solve` would take, without running it."""
     run = Simulation(body, space, time, t_end, save_every, None, unguarded=True)
-    limit = _sharp_limit(run.operator, run.u)
     clock = run.clock
     return Estimate(
-        run.nodes, clock.steps, clock.frames, run.operator.h, clock.dt, limit, run.memory
+        nodes=run.size.nodes,
+        steps=clock.steps,
+        frames=clock.frames,
+        h=run.operator.grid.h,
+        dt=clock.dt,
+        stable_dt=sharp_limit(run.operator, run.u, 0.0),
+        memory=run.memory,
     )

@@ -14,7 +14,10 @@ import tempfile
 import numba
 import pytest
 
-from perilab.space import bar_kernels, jit, plate_kernels
+from perilab.materials.nonlinear import cubic
+from perilab.space import jit
+from perilab.space.bar.loops import compiled
+from perilab.space.plate import loops as plate_loops
 
 SOURCES = {
     "__init__": "",
@@ -130,11 +133,11 @@ def test_a_cache_that_cannot_be_written_is_done_without(toy, monkeypatch, step):
 
 def test_the_real_loops_have_the_same_fingerprints_in_another_process():
     code = (
-        "from perilab.space import bar_kernels, jit, plate_kernels\n"
-        "loops = {**vars(bar_kernels), **vars(plate_kernels)}.values()\n"
+        "from tests.test_jit import compiled, cubic, jit, plate_loops\n"
+        "loops = [*compiled(cubic), *vars(plate_loops).values()]\n"
         "print(*map(jit.fingerprint, filter(jit.is_jitted, loops)))"
     )
     there = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    loops = {**vars(bar_kernels), **vars(plate_kernels)}.values()
+    loops = [*compiled(cubic), *vars(plate_loops).values()]
     here = list(map(jit.fingerprint, filter(jit.is_jitted, loops)))
     assert here and there.stdout.split() == here

@@ -29,7 +29,7 @@ from perilab import (
     stable_dt,
     stiffness_matrix,
 )
-from perilab.space import bar_kernels, convolution, nonlinear_bar
+from perilab.space.bar import convolution, loops, nonlinear
 from perilab.space.build import discretise
 from tests.reference import AllPairs, distance, nodes
 
@@ -84,13 +84,12 @@ def check(law, horizon, cells, rule, ends):
     dense = AllPairs(f, horizon, domain, space, theirs, 1.7, inside)
     u, p = np.random.default_rng(cells).uniform(-0.1, 0.1, (2, len(dense.x)))
     close = {"rel": 1e-11, "abs": 1e-12}
-    assert operator.x == pytest.approx(dense.x, **close)
+    assert operator.grid.axes[0] == pytest.approx(dense.x, **close)
     assert operator.acceleration(u, 0) == pytest.approx(dense.acceleration(u, layers), **close)
-    record = operator.observe(u, 0)
-    energy = record["elastic"]() if callable(record["elastic"]) else record["elastic"]
+    energy = operator.forces.elastic(operator.state(u, 0))
     if len(u) < 100:
         assert energy == pytest.approx(dense.energy(u, layers), **close)
-    assert record.get("reaction", np.zeros(2)) == pytest.approx(dense.reaction(u, layers), **close)
+    assert operator.reactions(u, 0)[:, 0] == pytest.approx(dense.reaction(u, layers), **close)
     change = dense.acceleration(u - 1e-6 * p, layers) - dense.acceleration(u + 1e-6 * p, layers)
     assert operator.tangent(u, 0)(p) == pytest.approx(change / 2e-6, rel=1e-6, abs=1e-7)
 
@@ -108,11 +107,11 @@ def test_forces_energies_reactions_and_tangents_match_all_pairs(name, horizon):
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("ends", ["free", "periodic", "moved"])
 def test_compiled_loops_match_across_blocks(rule, ends):
-    check(laws(2.6)["cubic"], 2.6, bar_kernels.BLOCK + 3 if rule is Midpoint else 1023, rule, ends)
+    check(laws(2.6)["cubic"], 2.6, loops.BLOCK + 3 if rule is Midpoint else 1023, rule, ends)
 
 
 def test_a_tangent_too_large_to_keep_is_the_same(monkeypatch):
-    monkeypatch.setattr(nonlinear_bar, "KEPT_SLOPES", 0)
+    monkeypatch.setattr(nonlinear, "KEPT_SLOPES", 0)
     check(laws(3.3)["user"], 3.3, 12, Gauss, "left")
 
 
@@ -126,8 +125,9 @@ def test_stencil_and_overlap_save_match_a_sum_over_offsets(rule, ends, cells, ho
     bar, space = Bar(Micromodulus("2 + cos(xi)", horizon), (0, cells), ends=ends), rule(1)
     stiffness = discretise(bar, space).stiffness
     if cells > 150:
-        assert stiffness.direct if blocks == 0 else stiffness._blocks[1] >= blocks
-        assert stiffness.direct == (blocks == 0)
+        correlation = stiffness.K.correlation
+        assert correlation.direct if blocks == 0 else correlation.blocks.valid >= blocks
+        assert correlation.direct == (blocks == 0)
     layer, kinds = math.ceil(horizon) + 2, len(space.places)
     pad, u = kinds * layer, np.random.default_rng(0).standard_normal(kinds * cells)
     x = np.tile(nodes((0, 1), space)[0], cells + 2 * layer)

@@ -28,7 +28,7 @@ from perilab import (
     stiffness_matrix,
 )
 from perilab.space.build import discretise
-from perilab.space.plate_lattice import bond_table
+from perilab.space.plate.weights import bond_table
 
 UNIT = Midpoint(1)
 
@@ -133,11 +133,12 @@ def test_forces_energy_and_damage_match_all_pairs(size, horizon, plane, correcte
     operator, vector = discretise(body, UNIT), u.T.reshape(2, nx, ny).copy()
     force = operator.acceleration(vector, 0).reshape(2, -1).T * 3
     assert force == pytest.approx(np.einsum("ij,ijk->ik", weight * s, direction), abs=1e-12)
-    seen = operator.observe(vector, 0)
+    state = operator.state(vector, 0)
+    seen = {name: measure(state) for name, measure in operator.forces.measures().items()}
     density = (weight * s**2 * length).sum(1) / 4
     assert seen["energy_density"].ravel() == pytest.approx(density, abs=1e-13)
     assert seen["damage"].ravel() == pytest.approx(damage, abs=1e-13)
-    assert (operator.layout["solid"].ravel() == weight.any(1)).all()
+    assert (operator.grid.solid.ravel() == weight.any(1)).all()
 
 
 def test_a_run_that_breaks_matches_all_pairs():
@@ -172,7 +173,8 @@ def test_patch_tests(horizon, size):
         body = plate(*size, horizon, E=5.0, u0=u0, surface_correction=False, **options)
         operator = discretise(body, UNIT)
         u = operator.initial()[0]
-        return operator.observe(u, 0)["energy_density"][7, 7], operator.acceleration(u, 0)[:, 7, 7]
+        density = operator.forces.energy_density(operator.state(u, 0))
+        return density[7, 7], operator.acceleration(u, 0)[:, 7, 7]
 
     energy, force = centre(("0.01*x", "0.01*y"))
     assert energy == pytest.approx(1.5 * 5 * 0.01**2, rel=1e-12)
@@ -187,7 +189,7 @@ def test_patch_tests(horizon, size):
 def test_every_bond_has_a_positive_weight(horizon, aspect):
     body = plate(horizon=horizon)
     for hx, hy in ((1, aspect), (aspect, 1), (1, 1)):
-        assert bond_table(body, hx, hy)[1].min() > 0.4 * body.bond_constant * hx * hy
+        assert bond_table(body, hx, hy).strength.min() > 0.4 * body.bond_constant * hx * hy
 
 
 def test_a_rigid_rotation_stores_nothing():
@@ -320,11 +322,11 @@ def test_nodes_on_a_notch_take_no_load_and_do_not_fly_off():
 
 def test_a_disc_removes_the_bonds_that_pass_through_it():
     operator = discretise(plate(9, 9, holes=[Disc((4.5, 4.5), 0.8)]), UNIT)
-    lattice, samples = operator.grid, np.linspace(0, 1, 201)[:, None]
-    for q, i, j in np.ndindex(lattice.bonds.shape):
-        line = (i, j) + samples * lattice.offsets[q]
+    lattice, samples = operator.forces.lattice, np.linspace(0, 1, 201)[:, None]
+    for q, i, j in np.ndindex(lattice.states.shape):
+        line = (i, j) + samples * lattice.table.offsets[q]
         exists = line.min() >= 0 and line.max() <= 8 and np.hypot(*(line - 4).T).min() > 0.8
-        assert bool(lattice.bonds[q, i, j]) == exists
+        assert bool(lattice.states[q, i, j]) == exists
 
 
 @pytest.mark.parametrize("h", [1, 0.7, 0.45])
@@ -423,7 +425,7 @@ def test_a_free_plate_has_three_rigid_modes():
 
 
 def test_a_sliver_keeps_only_the_bonds_that_fit_in_it():
-    assert discretise(plate(50, 0.001), UNIT).bonds.shape == (3, 50, 1)
+    assert discretise(plate(50, 0.001), UNIT).bonds.states.shape == (3, 50, 1)
 
 
 def test_a_probe_interpolates_between_solid_nodes_only():

@@ -126,10 +126,9 @@ RUNS = {
 
 
 def assert_same(one, other, but=()):
-    for field in fields(one):
-        if field.name not in ("_energy", "_stages", *but):
-            a, b = getattr(one, field.name), getattr(other, field.name)
-            np.testing.assert_array_equal(a, b, field.name, strict=True)
+    names = {field.name for field in fields(one)} | {*one.fields, *other.fields}
+    for name in names - {"fields", "energy", "stages", *but}:
+        np.testing.assert_array_equal(getattr(one, name), getattr(other, name), name, strict=True)
     np.testing.assert_equal(vars(one.energy), vars(other.energy))
     assert one.parameters == other.parameters
 

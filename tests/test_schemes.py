@@ -27,7 +27,7 @@ from perilab import (
     stiffness_matrix,
 )
 from perilab.integrators import matrix_functions, trigonometric
-from perilab.space import convolution
+from perilab.space.bar import convolution
 from tests.reference import AllPairs, distance, flow
 
 GRIDS = [

@@ -12,8 +12,8 @@ from perilab.bodies import Bar
 from perilab.inputs.checks import Array, finite_array, instance, positive
 from perilab.materials import Material
 from perilab.space import Fourier, Space
+from perilab.space.bar.weights import bond_table
 from perilab.space.build import require_room
-from perilab.space.lattice import Lattice
 
 
 def dispersion(material: Material, k: Any, rho: float = 1) -> Any:
@@ -41,7 +41,8 @@ def waves(
     k = np.abs(finite_array("k", k))
     at = np.maximum(k, 1e-8 / material.reach)  # the velocities at k = 0 are limits
     nudge = np.clip(1e-4 / material.kernel.length, 1e-12 * at, 1e-5 * at)
-    below, above = at - nudge, at + nudge
+    below = at - nudge
+    above = at + nudge
 
     def curve(omega: Callable[[Array], Array]) -> Waves:
         phase = omega(at) / at
@@ -53,12 +54,12 @@ def waves(
     elif space is not None:
         instance("space", space, Space, "Midpoint(h), Gauss(h) or Fourier(h)")
         require_room(bar := Bar(material, (0, space.h), ends="periodic"), space)
-        lattice = Lattice(bar, space)
+        table = bond_table(bar, space)
 
         def on_grid(k: Array) -> Array:
             # From pi / h to 3 pi / h a wave of Gauss's grid lies on the upper branch.
-            both = lattice.branches(flat := np.ravel(k))
-            value = np.where(np.cos(flat * space.h / 2) < 0, both[-1], both[0]) + 2 * lattice.tail
+            both = table.branches(flat := np.ravel(k))
+            value = np.where(np.cos(flat * space.h / 2) < 0, both[-1], both[0]) + 2 * table.tail
             return np.sqrt(np.maximum(value, 0) / rho).reshape(np.shape(k))
 
         result["grid"] = curve(on_grid)

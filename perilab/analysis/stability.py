@@ -11,8 +11,8 @@ from perilab.bodies import Bar
 from perilab.inputs.checks import Array, finite_array, instance
 from perilab.integrators import Integrator
 from perilab.space import Space
+from perilab.space.bar.weights import bond_table
 from perilab.space.build import require_room
-from perilab.space.lattice import Lattice
 
 
 def von_neumann_dt(body: Bar, space: Space) -> float:
@@ -21,11 +21,11 @@ def von_neumann_dt(body: Bar, space: Space) -> float:
     The term q = 0 is left out where C is singular there.
     """
     require_room(instance("body", body, Bar, "a Bar"), space)
-    lattice = Lattice(body, space)
+    table = bond_table(body, space)
     with np.errstate(all="ignore"):
         own = float(body.material.micromodulus(np.zeros(1))[0])
-    own = lattice.h * abs(own) if math.isfinite(own) else 0.0
-    total = (np.abs(lattice.stiffness).sum() + own) / lattice.kinds + lattice.tail
+    own = table.h * abs(own) if math.isfinite(own) else 0.0
+    total = (np.abs(table.stiffness).sum() + own) / table.kinds + table.tail
     return math.sqrt(body.rho / total) if total else math.inf
 
 
@@ -41,7 +41,8 @@ def amplification(scheme: type[Integrator] | Integrator, z: Any) -> Array:
 
 def step_errors(scheme: type[Integrator] | Integrator, z: Any) -> tuple[Array, Array]:
     """The largest modulus of the eigenvalues, and the relative error of the phase of a step."""
-    z, matrix = np.abs(finite_array("z", z)), amplification(scheme, z)
+    matrix = amplification(scheme, z)
+    z = np.abs(finite_array("z", z))
     (a, b), (c, d) = np.moveaxis(matrix, (-2, -1), (0, 1))
     root = np.sqrt(((a - d) / 2) ** 2 + b * c + 0j)
     modulus = np.maximum(np.abs((a + d) / 2 + root), np.abs((a + d) / 2 - root))

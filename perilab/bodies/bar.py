@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Motion, Traction
-from perilab.bodies.regions import Interval
+from perilab.bodies.regions import Interval, Span
 from perilab.inputs.checks import instance, interval, is_number, is_sequence, pair, positive, show
 from perilab.inputs.fields import Field, FieldLike
 from perilab.materials import Material
@@ -52,6 +52,17 @@ class Bar(Solid):
         """`u0`, `v0` or `force` as a checked function."""
         return self.__dict__["_fields"][name]
 
+    def components(self, name: str) -> list[Field]:
+        return [self.field(name)]
+
+    @property
+    def box(self) -> tuple[Interval]:
+        return (self.domain,)
+
+    @property
+    def condition_count(self) -> int:
+        return 2
+
     @property
     def sides(self) -> tuple[End, End]:
         """The (left, right) ends."""
@@ -68,16 +79,15 @@ class Bar(Solid):
         return left, right
 
     @property
-    def unbreakable_intervals(self) -> list[Interval]:
-        """Each part of `unbreakable` as (low, high)."""
+    def unbreakable_regions(self) -> list[Span]:
         left, right = self.domain
         depth = self.material.horizon
         ends = {"left": (left, left + depth), "right": (right - depth, right)}
         parts: Any = self.unbreakable
-        return [ends.get(part, part) for part in parts]
+        return [Span(*ends.get(part, part)) for part in parts]
 
     @property
-    def _energy_factor(self) -> float:
+    def energy_factor(self) -> float:
         return 1 / 3
 
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Clamp, Condition
-from perilab.bodies.regions import Box, Disc, Interval, Region, region
+from perilab.bodies.lengths import share_left
+from perilab.bodies.regions import Box, Disc, Edge, Interval, Region, region
 from perilab.inputs import checks
 from perilab.inputs.fields import Field
 from perilab.inputs.formula import Formula
@@ -84,6 +85,37 @@ class Plate(Solid):
             values = [_component(name, values, axis) for axis in (0, 1)]
         return [Field(f"{name}[{i}]", value, *variables) for i, value in enumerate(values)]
 
+    def components(self, name: str) -> list[Field]:
+        return self.field(name)
+
+    @property
+    def box(self) -> tuple[Interval, Interval]:
+        return self.domain
+
+    @property
+    def condition_count(self) -> int:
+        return len(self.conditions)
+
+    @property
+    def unbreakable_regions(self) -> Sequence[Any]:
+        return self.unbreakable
+
+    def shape_of(self, region: Any) -> Any:
+        if isinstance(region, Edge):
+            return region.box(self.domain, self.material.horizon)
+        return region
+
+    def loaded_length(self, region: Any) -> float:
+        """The length that a traction acts on: along an edge, or a shape's longer extent.
+
+        Where holes take away the region's whole width it does not count. No grid plays a part.
+        """
+        shape = self.shape_of(region)
+        sides = zip(shape.bounds, self.domain, strict=True)
+        extents = [min(high, end) - max(low, start) for (low, high), (start, end) in sides]
+        along = region.along if isinstance(region, Edge) else extents.index(max(extents))
+        return extents[along] * share_left(shape, self.holes, self.domain, along)
+
     @property
     def poisson_ratio(self) -> float:
         return PLANES[self.plane].poisson
@@ -94,7 +126,7 @@ class Plate(Solid):
         return PLANES[self.plane].c * self.material.E / (math.pi * self.material.horizon**3)
 
     @property
-    def _energy_factor(self) -> float:
+    def energy_factor(self) -> float:
         return PLANES[self.plane].c / (4 * math.pi)
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -28,6 +28,19 @@ def segments_meet(p: Point, q: Point, a: Point, b: Point, slack: float) -> Array
         meet &= np.maximum(p[i], q[i]) >= min(a[i], b[i]) - slack
         meet &= np.minimum(p[i], q[i]) <= max(a[i], b[i]) + slack
     return meet
+
+
+class Span(NamedTuple):
+    """The part low <= x <= high of a bar."""
+
+    low: float
+    high: float
+
+    def contains(self, x: Array, slack: float) -> Array:
+        return (x >= self.low - slack) & (x <= self.high + slack)
+
+    def __repr__(self) -> str:
+        return f"({self.low:g}, {self.high:g})"
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,7 +6,6 @@ Each check yields messages that name the way out, and changes nothing.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 from perilab.bodies import Bar, Body
 from perilab.doubts import bodies, conditions, going_on, resolution
@@ -14,7 +13,6 @@ from perilab.inputs.checks import Array
 from perilab.integrators import Clock
 from perilab.solution import Solution
 from perilab.space import Operator
-from perilab.space.plate_operator import PlateOperator
 
 
 def doubts_before(
@@ -24,23 +22,21 @@ def doubts_before(
     u: Array,
     v: Array,
     start: Solution | None,
-    origin: Any,
 ) -> Iterator[str]:
-    """About a run from the state (u, v). `origin` is the first body of those behind `start`."""
+    """About a run from the state (u, v)."""
     yield from bodies.idle_toughness(body, operator)
     yield from resolution.unresolved_force(body, operator, clock, functions=False)
     if start is None:
         yield from resolution.missed_state(body, operator, u, v)
     else:
-        yield from going_on.ignored_state(body, operator, origin)
+        yield from going_on.ignored_state(body, operator, start.stages[0]["body"])
     if isinstance(body, Bar):
         yield from bodies.overlapping_tractions(body)
         if start is not None:
             yield from going_on.jumping_ends(body, start)
         return
-    assert isinstance(operator, PlateOperator)
-    parts = conditions.parts_of(operator.grid)
-    yield from conditions.clashes(parts, operator.grid)
+    parts = conditions.parts_of(body, operator.grid)
+    yield from conditions.clashes(parts, body)
     if start is None:
         yield from conditions.overridden_state(parts, body, u, v)
     else:

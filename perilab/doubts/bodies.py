@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from perilab.bodies import Bar, Body, Edge, Traction
 from perilab.inputs.checks import TIE
 from perilab.space import Operator
-from perilab.space.bond_states import BREAKABLE
+from perilab.space.bonds import BREAKABLE
 
 
 def idle_toughness(body: Body, operator: Operator) -> Iterator[str]:
@@ -21,7 +21,7 @@ def idle_toughness(body: Body, operator: Operator) -> Iterator[str]:
             "unbreakable has no effect, since no bond of this material breaks. Use BondStretch "
             "with a critical_stretch or a fracture_energy, or leave unbreakable out."
         )
-    elif sides and not any((states == BREAKABLE).any() for states in operator.bonds):
+    elif sides and not any((states == BREAKABLE).any() for states in operator.bonds.states):
         yield (
             "unbreakable covers every bond, so the material's toughness has no effect. Make the "
             "unbreakable regions smaller; a side given by name is one horizon deep."

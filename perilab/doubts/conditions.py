@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from perilab.bodies import Clamp, Edge, Motion, Plate, Traction
+from perilab.bodies import Edge, Motion, Plate, Traction
 from perilab.doubts.resolution import sample_times
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
 from perilab.integrators import Clock
-from perilab.space.plate_lattice import PlateLattice
-from perilab.space.plate_operator import PlateOperator
+from perilab.space import Operator
+from perilab.space.grid import Grid
+from perilab.space.plate.conditions import components
 
 FREE = -1  # in place of the number of the condition that holds a node
 THINNER = "An edge is one horizon deep unless it is given a depth, as in Edge('top', depth=...)."
@@ -48,31 +50,33 @@ class Part(NamedTuple):
         return self.kind is other.kind and self.value == other.value
 
 
-def parts_of(grid: PlateLattice) -> list[Part]:
+def parts_of(plate: Plate, grid: Grid) -> list[Part]:
     """Every component that a condition holds or loads."""
-    parts = []
-    for number, condition in enumerate(grid.plate.conditions):
-        given = Motion((0, 0), condition.on) if isinstance(condition, Clamp) else condition
-        assert given.on is not None
-        name = f"conditions[{number}] ({type(condition).__name__})"
-        nodes = np.flatnonzero(grid.nodes_in(given.on, name))
-        for axis, field in enumerate(given.components):
-            if field is not None and not (field.zero and isinstance(given, Traction)):
-                value = given.value[axis]
-                parts.append(
-                    Part(number, name, type(given), given.on, axis, value, field, nodes, nodes)
-                )
-    holders = np.full((2, grid.solid.size), FREE, np.int32)
-    for part in reversed(parts):
-        if part.is_support:
-            holders[part.axis, part.nodes] = part.number
-    return [part._replace(holders=holders[part.axis, part.nodes]) for part in parts]
+    given = list(components(plate, grid))
+    holders = np.full(math.prod(grid.shape), FREE, np.int32)
+    for part in reversed(given):
+        if not isinstance(part.condition, Traction):
+            holders[part.entries] = part.number
+    return [
+        Part(
+            number=part.number,
+            name=f"conditions[{part.number}] ({type(plate.conditions[part.number]).__name__})",
+            kind=type(part.condition),
+            region=part.condition.on,
+            axis=part.axis,
+            value=part.condition.value[part.axis],
+            field=part.value,
+            nodes=part.entries % math.prod(grid.nodes),
+            holders=holders[part.entries],
+        )
+        for part in given
+    ]
 
 
-def clashes(parts: list[Part], grid: PlateLattice) -> Iterator[str]:
+def clashes(parts: list[Part], plate: Plate) -> Iterator[str]:
     """At most one message for a condition."""
     told: set[int] = set()
-    for numbers, message in [*_facing_edges(parts), *_masked(parts), *_cancelled(parts, grid)]:
+    for numbers, message in [*_facing_edges(parts), *_masked(parts), *_cancelled(parts, plate)]:
         if not numbers <= told:
             told |= numbers
             yield message
@@ -119,7 +123,7 @@ def _masked(parts: list[Part]) -> Iterator[tuple[set[int], str]]:
             yield {part.number}, f"{message} {THINNER}"
 
 
-def _cancelled(parts: list[Part], grid: PlateLattice) -> Iterator[tuple[set[int], str]]:
+def _cancelled(parts: list[Part], plate: Plate) -> Iterator[tuple[set[int], str]]:
     """Tractions on the same nodes whose sum is zero at all times."""
     groups: dict[tuple[int, bytes], list[Part]] = {}
     for part in parts:
@@ -128,7 +132,7 @@ def _cancelled(parts: list[Part], grid: PlateLattice) -> Iterator[tuple[set[int]
     times = np.geomspace(1e-12, 1e12, 97)
     for group in (group for group in groups.values() if len(group) > 1):
         try:
-            loads = np.array([grid.loaded_length(p.region) * p.field(times) for p in group])
+            loads = np.array([plate.loaded_length(p.region) * p.field(times) for p in group])
         except ValueError:  # not defined at all times
             continue
         if loads.any() and (np.abs(loads.sum(0)) <= TIE * np.abs(loads).sum(0)).all():
@@ -180,9 +184,9 @@ def overridden_state(parts: list[Part], plate: Plate, u: Array, v: Array) -> Ite
             return
 
 
-def held_force(parts: list[Part], operator: PlateOperator, clock: Clock) -> Iterator[str]:
+def held_force(parts: list[Part], operator: Operator, clock: Clock) -> Iterator[str]:
     """A body force that acts on held nodes alone."""
-    fields = operator.plate.field("force")
+    fields = operator.loads.force
     if all(field.zero for field in fields) or not any(part.is_support for part in parts):
         return
     if not all(field.vectorised or not field.used for field in fields):
@@ -191,7 +195,7 @@ def held_force(parts: list[Part], operator: PlateOperator, clock: Clock) -> Iter
     acts = np.zeros(operator.shape, bool)
     for component, field in zip(acts, fields, strict=True):
         for t in sample_times(field, clock, component.size):
-            component |= grid.solid & (field.unchecked(grid.x[:, None], grid.y, t) != 0)
+            component |= grid.solid & (field.unchecked(*grid.points, t) != 0)
     if _only_where_held(parts, acts):
         yield (
             "force has no effect: it acts only on nodes that a support holds. Move it off the "

@@ -9,7 +9,7 @@ import numpy as np
 
 from perilab.bodies import Bar, Body, Motion
 from perilab.doubts.conditions import Part
-from perilab.doubts.resolution import components, nodes_of
+from perilab.doubts.resolution import nodes_of
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
 from perilab.inputs.spec import describe, rebuild
@@ -34,7 +34,7 @@ def ignored_state(body: Body, operator: Operator, origin: Any) -> Iterator[str]:
 
 
 def _is_new(name: str, body: Body, operator: Operator, origin: Any) -> bool:
-    fields = components(body, name)
+    fields = body.components(name)
     if all(field.zero for field in fields):
         return False
     if isinstance(origin, dict):
@@ -49,7 +49,7 @@ def _is_new(name: str, body: Body, operator: Operator, origin: Any) -> bool:
     elif getattr(body, name) == getattr(origin, name):
         return False
     else:
-        earlier = components(origin, name)
+        earlier = origin.components(name)
     nodes = nodes_of(operator)
     new = np.array([field.unchecked(*nodes) for field in fields])
     old = np.array([field.unchecked(*nodes) for field in earlier])

@@ -71,17 +71,12 @@ class Resultants(NamedTuple):
     true: Array
 
 
-def components(body: Body, name: str) -> list[Field]:
-    return [body.field(name)] if isinstance(body, Bar) else body.field(name)
-
-
 def nodes_of(operator: Operator) -> Array:
     """The places [axis, node] of the solid nodes."""
-    layout = operator.layout
-    if "y" not in layout:
-        return layout["x"][None]
-    i, j = np.nonzero(layout["solid"])
-    return np.array([layout["x"][i], layout["y"][j]])
+    grid = operator.grid
+    if grid.solid is None:
+        return grid.axes[0][None]
+    return np.array([axis[i] for axis, i in zip(grid.axes, np.nonzero(grid.solid), strict=True)])
 
 
 def sample_times(field: Field, clock: Clock, nodes: int) -> list[float]:
@@ -93,7 +88,7 @@ def unresolved_force(
     body: Body, operator: Operator, clock: Clock, functions: bool
 ) -> Iterator[str]:
     """A body force with another resultant on the grid: of Python `functions`, or of the rest."""
-    for field in components(body, "force"):
+    for field in body.components("force"):
         if field.used <= {"t"} or field.vectorised == functions:
             continue
         cells = _cells(body, operator)
@@ -104,36 +99,36 @@ def unresolved_force(
         worst = np.argmax(np.abs(grid - true))
         if abs(grid[worst] - true[worst]) > TOLERANCE * np.abs(true).max():
             yield (
-                f"h = {operator.h:g} does not resolve {field.name}: the nodes carry a resultant of "
-                f"{grid[worst]:.3g} where it has {true[worst]:.3g}. Make h smaller, put the "
-                "load's edges on borders of cells, or give a load on an end or a small region as "
-                "a Traction, whose resultant is the same on any grid."
+                f"h = {operator.grid.h:g} does not resolve {field.name}: the nodes carry a "
+                f"resultant of {grid[worst]:.3g} where it has {true[worst]:.3g}. Make h smaller, "
+                "put the load's edges on borders of cells, or give a load on an end or a small "
+                "region as a Traction, whose resultant is the same on any grid."
             )
 
 
 def missed_state(body: Body, operator: Operator, u: Array, v: Array) -> Iterator[str]:
     """A `u0` or `v0` that is zero at every node, though not between them."""
     for name, state in (("u0", u), ("v0", v)):
-        fields = components(body, name)
+        fields = body.components(name)
         for field, values in zip(fields, state.reshape(len(fields), -1), strict=True):
             if not field.used or values.any():
                 continue
             if _resultants(field, _cells(body, operator), ()).true.any():
                 yield (
                     f"{field.name} has no effect: it is zero at every node, and lies between "
-                    f"them. Make h = {operator.h:g} smaller, or {name} wider."
+                    f"them. Make h = {operator.grid.h:g} smaller, or {name} wider."
                 )
 
 
 def _cells(body: Body, operator: Operator) -> Cells:
     nodes = nodes_of(operator)
     if not isinstance(body, Bar):
-        widths = np.ptp(body.domain, axis=1) / operator.layout["solid"].shape
+        widths = np.array(operator.grid.steps)
         return Cells(nodes, nodes[:, None], widths, None)
-    count = round((body.domain[1] - body.domain[0]) / operator.h)
+    count = round((body.domain[1] - body.domain[0]) / operator.grid.h)
     nodes = nodes.reshape(count, -1).T[None]
     period = body.domain if body.periodic else None
-    return Cells(nodes.mean(axis=1), nodes, np.array([operator.h]), period)
+    return Cells(nodes.mean(axis=1), nodes, np.array([operator.grid.h]), period)
 
 
 def _resultants(field: Field, cells: Cells, t: tuple[float, ...]) -> Resultants:

@@ -59,7 +59,7 @@ def to_dataset(run: Solution) -> xarray.Dataset:
         "energy_density": (("t", *space), run.energy_density),
         "reaction": (("t", "side"), run.reaction),
         "solid": (space, solid),
-        "bonds": (bonds, run._bonds),
+        "bonds": (bonds, run.bonds),
         **{name: (("t",), getattr(run.energy, name)) for name in ENERGIES},
     }
     numbers = {name: getattr(run, name) for name in (*NUMBERS, *OPTIONAL_NUMBERS)}
@@ -184,9 +184,9 @@ def _solution(attributes: dict[str, Any], arrays: dict[str, Array]) -> Solution:
     }
     return Solution(
         *(arrays[name] for name in ("t", "x", "u", "v")),
-        _energy=Energy(*(arrays[name] for name in ENERGIES)),
-        _stages=tuple(migrated(stage, int(attributes["format_version"])) for stage in stages),
-        _bonds=arrays.get("bonds"),
+        energy=Energy(*(arrays[name] for name in ENERGIES)),
+        stages=tuple(migrated(stage, int(attributes["format_version"])) for stage in stages),
+        bonds=arrays.get("bonds"),
         solid=arrays["solid"].astype(bool) if "solid" in arrays else None,
         version=str(attributes["perilab_version"]),
         **fields,

@@ -37,7 +37,7 @@ class Spec:
     def _keep(self, **values: Any) -> None:
         self.__dict__.update(values)
 
-    def _arguments(self, defaults: bool) -> Iterator[tuple[str, Any]]:
+    def arguments(self, defaults: bool) -> Iterator[tuple[str, Any]]:
         fields: Any = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
         for field in fields:
             value = getattr(self, field.name)
@@ -45,14 +45,14 @@ class Spec:
                 yield field.name, value
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments(False))
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.arguments(False))
         return f"{type(self).__name__}({arguments})"
 
 
 def describe(value: Any) -> Any:
     """`value` as strict JSON data. A Python function, or other object, leaves only its name."""
     if isinstance(value, Spec):
-        arguments = {name: describe(item) for name, item in value._arguments(True)}
+        arguments = {name: describe(item) for name, item in value.arguments(True)}
         return {"type": type(value).__name__, **arguments}
     if isinstance(value, Profile):
         table = {"x": value.x.tolist(), "values": value.values.tolist()}
@@ -70,6 +70,15 @@ def describe(value: Any) -> Any:
     if isinstance(value, numbers.Real):
         return float(value) if math.isfinite(value) else None
     return {"type": "function", "name": getattr(value, "__name__", type(value).__name__)}
+
+
+def holds_function(value: Any) -> bool:
+    """Whether a user's Python function is among the arguments of `value`, at any depth."""
+    if isinstance(value, Spec):
+        return any(holds_function(item) for _, item in value.arguments(True))
+    if isinstance(value, list | tuple):
+        return any(map(holds_function, value))
+    return callable(value) and not isinstance(value, Formula | Profile)
 
 
 def _class_of(data: dict[str, Any]) -> Any:
@@ -97,7 +106,7 @@ def source(value: Any, names: set[str], indent: int = 0, lead: str = "") -> str:
     if isinstance(value, tuple):
         items = [("", item) for item in value]
     elif isinstance(value, Spec):
-        items = [(f"{name}=", item) for name, item in value._arguments(False)]
+        items = [(f"{name}=", item) for name, item in value.arguments(False)]
     elif isinstance(value, Profile):
         table = describe(value)
         items = [(f"{name}=", rebuild(item)) for name, item in table.items() if name != "type"]

@@ -62,9 +62,8 @@ class Integrator(Spec):
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         """Yield (step, u, v) after each step; u and v may be changed in place.
 
-        Between frames, while the operator is steady and not driven, the driver only looks for
-        overflow in v: such steps may be left out, or be yielded from further on.
-        Each step ends with a call of `acceleration`, not as a trial, unless it is linear.
+        The driver then breaks bonds, and puts supports in their place. Between frames, while the
+        operator is linear and steady, it only looks for overflow in v: such steps may be left out.
         """
         raise NotImplementedError
 

@@ -16,7 +16,8 @@ from perilab.integrators.base import Clock, Integrator, Steps
 from perilab.integrators.following import watching_loads
 from perilab.integrators.matrix_functions import MatrixFunctions
 from perilab.integrators.polynomial_load import interpolant, powers, response
-from perilab.space.operator import Operator, Stiffness, dot
+from perilab.space import Operator
+from perilab.space.stiffness import OmegaSquared
 
 # Where a varying load is sampled, by quadrature and order. No sample is at the end of a step,
 # so a jump there falls on the right side.
@@ -37,15 +38,17 @@ def _sine_over(t: Array | float, omega: Array) -> Array:
 
 
 def _flow(
-    stiffness: Stiffness, shift: float, times: Array, samples: tuple[float, ...], loaded: bool
+    stiffness: OmegaSquared, shift: float, times: Array, samples: tuple[float, ...], loaded: bool
 ) -> MatrixFunctions:
     """From (u, v, loads) to u and v at each of `times`; with no `samples`, one steady load."""
     t = times[:, None]
 
     def functions(eigenvalues: Array) -> Array:
         omega = np.sqrt(eigenvalues + shift)
-        cos, sin = np.cos(t * omega), _sine_over(t, omega)
-        u, v = [cos, sin], [-(omega**2) * sin, cos]
+        cos = np.cos(t * omega)
+        sin = _sine_over(t, omega)
+        u = [cos, sin]
+        v = [-(omega**2) * sin, cos]
         for s in samples:
             u.append(t / len(samples) * _sine_over((1 - s) * t, omega))
             v.append(t / len(samples) * np.cos((1 - s) * t * omega))
@@ -57,12 +60,31 @@ def _flow(
     return MatrixFunctions(stiffness, functions, float(times[-1]))
 
 
+def _next_leap(stiffness: OmegaSquared, clock: Clock, done: int) -> tuple[int, ...]:
+    """The steps from `done` to each frame that one basis serves, or to as far as it goes."""
+    left = clock.steps - done
+    longest = left
+    if stiffness.modes is None and stiffness.bound > 0:
+        longest = max(1, int(LEAP_PHASE / (clock.dt * math.sqrt(stiffness.bound))))
+    frames = max(1, min(2000, LEAP_VALUES // math.prod(stiffness.shape)))
+    first = clock.stride - done % clock.stride
+    last = min(left, longest, first + (frames - 1) * clock.stride)
+    ahead = tuple(range(first, last + 1, clock.stride))
+    if not ahead or ahead[-1] < last == left:
+        return (*ahead, last)
+    return ahead
+
+
 @dataclass(frozen=True, repr=False)
 class Trigonometric(Integrator):
     """The variation-of-constants formula: free motion is exact, for any dt.
 
-    u(dt) = cos(dt Omega) u + sin(dt Omega) / Omega v + the integral over the step of
-    sin((dt - s) Omega) / Omega load(s). A load that does not change during a step is integrated
+        u(dt) = cos(dt Omega) u + sin(dt Omega) / Omega v
+                + integral over the step of sin((dt - s) Omega) / Omega load(s) ds
+        v(dt) = -Omega sin(dt Omega) u + cos(dt Omega) v
+                + integral over the step of cos((dt - s) Omega) load(s) ds
+
+    A load that does not change during a step is integrated
     exactly. Any other is replaced by a line (`order=2`) or a cubic (`order=4`) through samples,
     and that is integrated exactly, so a ramp is exact for any dt. `quadrature="paper"` applies
     the midpoint rule or two Gauss points to the whole integrand, and needs a small dt Omega.
@@ -92,23 +114,17 @@ class Trigonometric(Integrator):
 
     def _leap(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         """Go from frame to frame, many at once, without the steps between."""
-        stiffness, load, dt = operator.stiffness, operator.load(clock.start), clock.dt
-        longest = clock.steps
-        if stiffness.symbol is None and stiffness.bound > 0:
-            longest = max(1, int(LEAP_PHASE / (dt * math.sqrt(stiffness.bound))))
-        frames, done = max(1, min(2000, LEAP_VALUES // len(u))), 0
-        known: tuple[list[int], MatrixFunctions] | None = None
+        load = operator.load(clock.start)
+        flow = lru_cache(1)(
+            lambda ahead: _flow(
+                operator.stiffness, self.shift, clock.dt * np.array(ahead), (), load is not None
+            )
+        )
+        done = 0
         while done < clock.steps:
-            first = clock.stride - done % clock.stride
-            last = min(clock.steps - done, longest, first + (frames - 1) * clock.stride)
-            ahead = list(range(first, last + 1, clock.stride))
-            if not ahead or (ahead[-1] < last == clock.steps - done):
-                ahead.append(last)
-            if known is None or known[0] != ahead:
-                times = dt * np.array(ahead)
-                known = ahead, _flow(stiffness, self.shift, times, (), load is not None)
-            states = known[1](u, v, load)
-            for steps, u, v in zip(ahead, states, states, strict=True):
+            ahead = _next_leap(operator.stiffness, clock, done)
+            results = flow(ahead)(u, v, load)  # u and v in turn, for each of `ahead`
+            for steps, u, v in zip(ahead, results, results, strict=True):
                 yield done + steps, u, v
             done += ahead[-1]
 
@@ -158,13 +174,13 @@ class LoadedFlow:
             return self._sampled(operator.stiffness, self.shares)(u, v, *loads[1:-1])
         terms = interpolant(self.shares, np.array(loads[1:-1]))
         u_end, v_end, u_mean = self._polynomial(operator.stiffness)(u, v, *terms)
-        # A load that goes straight from p0 to p1 does the work, per mass,
+        # A load that goes straight from p0 to p1 does the work
         #     (p0 + p1) / 2 . (u1 - u0) - (p1 - p0) . (mean u - (u0 + u1) / 2).
         # The driver counts the first term, with the loads at the two ends for p0 and p1.
-        p0, p1 = np.einsum("ek,kn->en", self._at_ends, terms)
-        jumps = dot(p0 - loads[0] + p1 - loads[-1], u_end - u) / 2
-        curve = dot(p1 - p0, u_mean - (u + u_end) / 2)
-        self.clock.within_steps.work += operator.mass * (jumps - curve)
+        p0, p1 = np.einsum("ek,k...->e...", self._at_ends, terms)
+        jumps = operator.inner(p0 - loads[0] + p1 - loads[-1], u_end - u) / 2
+        curve = operator.inner(p1 - p0, u_mean - (u + u_end) / 2)
+        self.clock.within_steps.work += jumps - curve
         return u_end, v_end
 
     def _judge_paper_rule(self) -> None:
@@ -173,7 +189,7 @@ class LoadedFlow:
             return
         self._judged = True
         dt = self.clock.dt
-        omega = math.sqrt(max(self.operator.stiffness.extremes[1], 0) + self.scheme.shift)
+        omega = math.sqrt(max(self.operator.stiffness.extremes.largest, 0) + self.scheme.shift)
         if dt * omega > (phase := PAPER_PHASE[self.scheme.order]):
             warn(
                 f'dt = {dt:.4g} is too long for quadrature="paper": under a load or a support '
@@ -197,7 +213,8 @@ class Remainder:
         operator = self.operator
         if operator.linear:
             return 0.0
-        rest = operator.acceleration(u, t) + operator.stiffness(u)
+        rest = operator.accept(u, t)  # first, since it may break bonds
+        rest += operator.stiffness(u)
         if (load := operator.load(t)) is not None:
             rest = rest - load
         if self._doubtful:
@@ -212,7 +229,7 @@ class Remainder:
         shake = self.dt * np.abs(rest).max() / self._omega
         extension = np.abs(np.diff(u)).max(initial=0.0)
         self._largest_extension = max(self._largest_extension, extension)
-        noise = 1e-12 * self.dt * self._omega * (np.abs(u).max() + self.operator.h)
+        noise = 1e-12 * self.dt * self._omega * (np.abs(u).max() + self.operator.grid.h)
         if shake > 0.05 * self._largest_extension + noise:
             self._doubtful = False
             warn(

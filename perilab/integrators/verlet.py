@@ -5,22 +5,51 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
 from perilab.integrators.following import halvings, watching_loads
-from perilab.space.operator import Operator, add_scaled
+from perilab.space import Operator
+from perilab.space.vectors import Update, apply_updates
 
 
-def step_limit(operator: Operator, u: Array, t: float, sharp: bool) -> float:
-    """2 / omega_max at rest or about u, whichever is less; if not `sharp`, a cheap lower bound."""
-    stiffnesses = {operator.stiffness, operator.tangent(u, t)}
-    largest = max(each.extremes[1] if sharp else each.bound for each in stiffnesses)
-    return 2 / math.sqrt(largest) if largest > 0 else math.inf
+def _limit(omega_squared: float) -> float:
+    return 2 / math.sqrt(omega_squared) if omega_squared > 0 else math.inf
+
+
+def safe_limit(operator: Operator, u: Array, t: float) -> float:
+    """A cheap lower bound on `sharp_limit`."""
+    largest = operator.stiffness.bound
+    if operator.forces.stiffens:
+        largest = max(largest, operator.tangent(u, t).bound)
+    return _limit(largest)
+
+
+def sharp_limit(operator: Operator, u: Array, t: float) -> float:
+    """2 / omega_max at rest or about u, whichever is less.
+
+    A product with the tangent visits every bond, where one at rest is a convolution. So the
+    tangent's eigenvalue is sought only if the body is deformed, and that changes its stiffness.
+    """
+    rest = operator.stiffness
+    largest = rest.extremes.largest
+    state = operator.state(u, t)
+    if not operator.linear and operator.forces.stiffens and (state.u.any() or state.layers.any()):
+        tangent = operator.tangent(u, t)
+        probe = np.random.default_rng(0).standard_normal(rest.shape)
+        if not np.abs(tangent(probe) - rest(probe)).max() <= 1e-12 * rest.bound:
+            largest = max(largest, tangent.extremes.largest)
+    return _limit(largest)
 
 
 @dataclass(frozen=True, repr=False)
 class Verlet(Integrator):
     """Half a kick, a drift, half a kick: explicit, symplectic, second order.
+
+        v_(n+1/2) = v_n + (dt / 2) a(u_n, t_n)
+        u_(n+1)   = u_n + dt v_(n+1/2)
+        v_(n+1)   = v_(n+1/2) + (dt / 2) a(u_(n+1), t_(n+1))
 
     It is stable for dt <= `stable_dt`. With `dt=None` the step is safely below that limit, no
     longer than a long wave takes to cross a cell, and short enough to follow loads and supports.
@@ -35,7 +64,7 @@ class Verlet(Integrator):
     def step_for(self, operator: Operator, u: Array, t: float, end: float) -> float:
         if self.dt is not None:
             return self.dt
-        limit = step_limit(operator, u, t, sharp=False)
+        limit = safe_limit(operator, u, t)
         # With no stiffness at rest, the limit at the start says little about later ones.
         crossing = operator.crossing_time if operator.crossing_time < math.inf else limit / 20
         step = min(0.8 * limit, crossing)
@@ -47,9 +76,9 @@ class Verlet(Integrator):
         return step / 2 ** max(halvings(signal, t, end, step) for signal in signals)
 
     def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
-        if self.dt is None or dt <= step_limit(operator, u, t, sharp=False):
+        if self.dt is None or dt <= safe_limit(operator, u, t):
             return None
-        limit = step_limit(operator, u, t, sharp=True)
+        limit = sharp_limit(operator, u, t)
         if dt <= limit * (1 + TIE):
             return None
         digits = max(4, 2 - int(math.log10(dt / limit - 1)))
@@ -63,19 +92,18 @@ class Verlet(Integrator):
         return steps if self.dt is None else watching_loads(steps, operator, clock)
 
     def _steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
-        dt, unwatched, under_way = clock.dt, operator.steady and not operator.driven, False
-        kick, drift = (v, dt / 2, operator.acceleration(u, clock.start)), (u, dt, v)
+        dt = clock.dt
+        a = operator.acceleration(u, clock.start)
+        drift = Update(u, dt, v)
+        has_drifted = False
         for step in range(1, clock.steps + 1):
-            if not under_way:
-                add_scaled(kick)
-                operator.constrain(u, v, clock.time(step - 1), dt)
-                add_scaled(drift)
-            kick = v, dt / 2, operator.acceleration(u, clock.time(step))
-            if under_way := unwatched and not clock.is_frame(step):
-                add_scaled(kick, kick, drift)  # on into the next step, in one pass over memory
-            else:
-                add_scaled(kick)
-                operator.constrain(u, v, clock.time(step), 0)
+            if not has_drifted:
+                apply_updates(Update(v, dt / 2, a), drift)
+            a = operator.accept(u, clock.time(step), out=a)
+            kick = Update(v, dt / 2, a)
+            # Where nobody looks at this state, go on into the next step in one pass over memory.
+            has_drifted = operator.steady and not clock.is_frame(step)
+            apply_updates(*((kick, kick, drift) if has_drifted else (kick,)))
             yield step, u, v
 
     @staticmethod

@@ -1,210 +1,236 @@
-"""All that an integrator, and the driver, may know about a discretised body."""
+"""A body on a grid, as the system of ordinary differential equations that a scheme steps."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import cached_property, wraps
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
-from scipy.linalg.blas import dasum, daxpy, ddot
 
-from perilab.inputs.checks import Array
+from perilab.errors import StepFailure
+from perilab.inputs.checks import TIE, Array
+from perilab.space.bonds import Bonds
+from perilab.space.forces import Forces, Pull, State
+from perilab.space.loads import Loads, Remembered, Signal
+from perilab.space.stiffness import OmegaSquared
+from perilab.space.supports import Supports
+from perilab.space.vectors import dot
 
-DENSE_LIMIT = 5000
-UNTHREADED = 8192  # BLAS takes vectors this short on one thread
-SETTLED = 1e-10  # of the bound; Ritz values that move less than this have converged
-T = TypeVar("T")
-
-
-def dot(a: Array, b: Array) -> float:
-    """The inner product; a long one without BLAS, whose threads cost more than they give here."""
-    if a.size <= UNTHREADED:
-        return ddot(a.ravel(), b.ravel()) if a.size else 0.0
-    return float(np.einsum("i,i->", a.ravel(), b.ravel()))
+COLLAPSED = 1e3 * TIE  # a bond shorter than this share of its length at rest has no direction
+SQUEEZED = 0.9  # and one shorter than this may pass through zero length in the next step
 
 
-def all_finite(x: Array) -> bool:
-    """A quick test for NaN and overflow."""
-    x = x.ravel()
-    return math.isfinite(dasum(x) if len(x) <= UNTHREADED else np.einsum("i->", x))
+class Accepted(NamedTuple):
+    """What is known of the latest state that the run has reached."""
 
-
-def add_scaled(*updates: tuple[Array, float, Array]) -> None:
-    """y += scale x for each (y, scale, x) in turn, on contiguous arrays of one size.
-
-    They go a piece at a time, which stays in the cache and is too short for BLAS to use threads.
-    """
-    flat, size = [(y.ravel(), scale, x.ravel()) for y, scale, x in updates], updates[0][0].size
-    for first in range(0, size, UNTHREADED):
-        count = min(UNTHREADED, size - first)
-        for y, scale, x in flat:
-            daxpy(x, y, count, scale, first, 1, first, 1)
-
-
-def remember_last(method: Callable[[Any, float], T]) -> Callable[[Any, float], T]:
-    """Keep an operator's latest value of a function of t; under a steady load, for good."""
-    slot = f"_last_{method.__name__}"
-
-    @wraps(method)
-    def remembering(self: Any, t: float) -> T:
-        last = self.__dict__.get(slot)
-        if last is None or not (self.steady or last[0] == t):
-            last = self.__dict__[slot] = t, method(self, t)
-        return last[1]
-
-    return remembering
-
-
-class Signal(NamedTuple):
-    """Something that changes with t. If `at_once`, it is one number and takes an array of times."""
-
-    at: Callable[[Any], Array]
-    at_once: bool = False
-
-
-class Stiffness:
-    """A symmetric matrix Omega^2, known by its action on vectors of `shape`."""
-
-    shape: tuple[int, ...]
-    #: No eigenvalue is larger than this.
-    bound: float
-    #: The eigenvalues in the order of `rfft`, if Fourier modes are the eigenvectors.
-    symbol: Array | None = None
-
-    def __call__(self, u: Array) -> Array:
-        raise NotImplementedError
-
-    def factorise(self, c: float) -> Callable[[Array], Array] | None:
-        """A direct solver for (I + c Omega^2) x = b, if there is a cheap one."""
-        if self.symbol is None:
-            return None
-        inverse = 1 / (1 + c * self.symbol)
-        return lambda b: np.fft.irfft(inverse * np.fft.rfft(b), len(b))
-
-    def highest_mode(self) -> Array:
-        """A guess at the eigenvector of the largest eigenvalue."""
-        return np.zeros(self.shape)
-
-    @cached_property
-    def extremes(self) -> tuple[float, float]:
-        """The smallest and largest eigenvalues, from inside, by the Lanczos recurrence.
-
-        It ends when neither has moved in twenty steps.
-        """
-        if self.symbol is not None:
-            return float(self.symbol.min()), float(self.symbol.max())
-        if self.bound == 0:
-            return 0.0, 0.0
-        size = math.prod(self.shape)
-        q = self.highest_mode() + 1e-5 * np.random.default_rng(0).standard_normal(self.shape)
-        q /= math.sqrt(dot(q, q))
-        previous = np.zeros_like(q)
-        alphas: list[float] = []
-        betas = [0.0]
-
-        def ritz(steps: int) -> Array:
-            return scipy.linalg.eigvalsh_tridiagonal(alphas[:steps], betas[1:steps])[[0, -1]]
-
-        look_at = 40
-        for steps in range(1, min(2 * size + 10, 1000, max(40, 30_000_000 // size)) + 1):
-            r = self(q) / self.bound - betas[-1] * previous
-            alphas.append(dot(q, r))
-            r -= alphas[-1] * q
-            betas.append(math.sqrt(dot(r, r)))
-            if betas[-1] < 1e-13:
-                break
-            if steps == look_at:
-                if np.abs(ritz(steps) - ritz(steps - 20)).max() < SETTLED:
-                    break
-                look_at += steps // 2
-            previous, q = q, r / betas[-1]
-        smallest, largest = ritz(len(alphas)) * self.bound
-        return float(smallest), float(largest)
-
-    def matrix(self) -> Array:
-        """The assembled matrix of a small problem."""
-        size = math.prod(self.shape)
-        if size > DENSE_LIMIT:
-            raise ValueError(
-                f"A matrix of {size:,} unknowns takes {8e-9 * size**2:.2g} GB, and at most "
-                f"{DENSE_LIMIT:,} are assembled. Raise h; solve never needs the matrix."
-            )
-        return np.array([self(unit.reshape(self.shape)).ravel() for unit in np.eye(size)]).T
-
-
-class Action(Stiffness):
-    """A stiffness given as a function."""
-
-    def __init__(self, apply: Callable[[Array], Array], shape: tuple[int, ...], bound: float):
-        self._apply, self.shape, self.bound = apply, shape, bound
-
-    def __call__(self, u: Array) -> Array:
-        return self._apply(u)
+    t: float
+    support_forces: Array
+    #: Its displacement, if a bond may turn over in the next step.
+    squeezed: Array | None
 
 
 class Operator:
-    """The system u'' = acceleration(u, t) = load(t) - Omega^2 u + (what is nonlinear).
+    """rho_i u_i'' = L(u)_i + b_i(t), with u = g(t) where a support holds it.
 
-    Every node has the same `mass`. An operator with bonds that break carries their state.
+    L is the force of the bonds, b the load, and g the motion of the supports. Split into its
+    linear part and the rest, that is u'' = load(t) - Omega^2 u + (what is nonlinear).
+
+    `accept` alone changes an operator. What any other method returns is the caller's to keep,
+    but for `load`.
     """
 
-    shape: tuple[int, ...]
-    mass: float
-    #: What a solution keeps of the grid ("x", ...), and the cell width.
-    layout: dict[str, Array]
-    h: float
-    #: The time a long wave takes to cross a cell.
-    crossing_time: float
-    #: Whether there is nothing nonlinear, and whether the load is known not to change.
-    linear: bool
-    steady: bool
-    #: Which bonds are intact, where bonds can break.
-    bonds: Array | None = None
-    #: The energy spent on breaking bonds, and the largest stretch of one that could break.
-    fracture: float = 0.0
-    peak_stretch: float | None = None
-    #: Whether `power` is needed at every step: the work is not just load times displacement.
-    driven: bool = False
+    def __init__(
+        self, forces: Forces, loads: Loads, supports: Supports, density: float | Array
+    ) -> None:
+        self.forces = forces
+        self.loads = loads
+        self.supports = supports
+        self.grid = forces.grid
+        self.shape = self.grid.shape
+        #: One number, or one for each node.
+        self.density = density
+        self.mass = np.broadcast_to(density * self.grid.volume, self.grid.nodes)
+        self.linear = forces.linear
+        #: Whether loads and supports are known not to change.
+        self.steady = loads.steady and supports.steady
+        #: The time that the fastest long wave takes to cross a cell.
+        self.crossing_time = math.inf
+        if forces.modulus > 0:
+            self.crossing_time = self.grid.h * math.sqrt(np.min(density) / forces.modulus)
+        states = forces.new_bonds()
+        self.bonds = None if states is None else Bonds(states)
+        self._inverse_density = 1 / density
+        self._accepted: Accepted | None = None
+        self._linearise()
+
+    def _linearise(self) -> None:
+        """Forget the linear part, which belongs to the bonds that there were."""
+        self._stiffness: OmegaSquared | None = None
+        self._load = Remembered(self._linear_load, self.steady)
 
     def initial(self) -> tuple[Array, Array]:
-        """New, contiguous arrays of the initial displacement and velocity."""
-        raise NotImplementedError
-
-    @cached_property
-    def stiffness(self) -> Stiffness:
-        """Omega^2 of the body at rest, with the bonds that it has left."""
-        raise NotImplementedError
-
-    def tangent(self, u: Array, t: float) -> Stiffness:
-        """Omega^2 about the displacement u."""
-        return self.stiffness
-
-    def applied(self, t: float) -> Array | None:
-        """The acceleration by body forces and tractions; None for none. Not to be changed."""
-        raise NotImplementedError
+        """New arrays of the body's u0 and v0."""
+        body = self.grid.body
+        return self.grid.sample(body.components("u0")), self.grid.sample(body.components("v0"))
 
     def signals(self) -> list[Signal]:
         """Each load and each motion of a support that changes."""
-        raise NotImplementedError
+        return [*self.supports.signals(), *self.loads.signals()]
+
+    def inner(self, a: Array, b: Array) -> float:
+        """The sum over the nodes of mass a . b."""
+        if np.ndim(self.density):
+            return dot(self.mass * a, b)
+        return float(self.density) * self.grid.volume * dot(a, b)
+
+    # The force, as a pure function.
+
+    def state(self, u: Array, t: float) -> State:
+        """u with its supports in their place at the time t, and the bonds that are left."""
+        supports = self.supports
+        positions = supports.positions(t)
+        u = np.ascontiguousarray(u, float)
+        if len(supports.held) and (u.ravel()[supports.held] != positions[supports.layers :]).any():
+            u = u.copy()
+            u.ravel()[supports.held] = positions[supports.layers :]
+        return State(u, positions[: supports.layers], self._states)
+
+    @property
+    def _states(self) -> Array | None:
+        return None if self.bonds is None else self.bonds.states
+
+    def acceleration(
+        self, u: Array, t: float, trial: bool = False, out: Array | None = None
+    ) -> Array:
+        """u'' = (L(u) + b(t)) / rho, and zero where a support holds u.
+
+        A bond past its critical stretch carries nothing, unless u is only a `trial`. The result
+        may be written to `out`, if the caller lends that array.
+        """
+        pull = self.forces.pull(self.state(u, t), trial, out)
+        return self._per_mass(self._with_loads(pull, t))
+
+    def _with_loads(self, pull: Pull, t: float) -> Array:
+        force = pull.nodes
+        if (b := self.loads.at(t)) is not None:
+            force += b
+        return force
+
+    def _per_mass(self, force: Array) -> Array:
+        force *= self._inverse_density
+        if len(self.supports.held):
+            force.ravel()[self.supports.held] = 0
+        return force
+
+    def tangent(self, u: Array, t: float) -> OmegaSquared:
+        """Minus the derivative of `acceleration` with respect to u."""
+        if self.linear:
+            return self.stiffness
+        K = self.forces.tangent(self.state(u, t))
+        return OmegaSquared(K, self.density, self.supports.held)
+
+    # Its linear part.
+
+    @property
+    def stiffness(self) -> OmegaSquared:
+        """Omega^2 of the body at rest. It is another object after bonds have broken."""
+        if self._stiffness is None:
+            K = self.forces.stiffness(self._states)
+            self._stiffness = OmegaSquared(K, self.density, self.supports.held)
+        return self._stiffness
 
     def load(self, t: float) -> Array | None:
-        """The part of the acceleration that does not depend on u. Not to be changed."""
-        return self.applied(t)
+        """(b(t) + the pull of the supports on the body at rest) / rho; None for zero.
 
-    def acceleration(self, u: Array, t: float, trial: bool = False) -> Array:
-        """u'' at (u, t), valid until the next call. Unless it is a `trial`, bonds may break."""
-        raise NotImplementedError
+        The array is not to be changed.
+        """
+        return self._load(t)
 
-    def constrain(self, u: Array, v: Array, t: float, dt: float) -> None:
-        """Set v at driven nodes to its mean over (t, t + dt); for dt = 0, to its value at t."""
+    def _linear_load(self, t: float) -> Array | None:
+        supports = self.supports
+        positions = supports.positions(t)
+        parts = [
+            self.loads.at(t),
+            self.forces.pull_at_rest(positions[: supports.layers], self._states),
+        ]
+        if positions[supports.layers :].any():
+            parts.append(-self.stiffness.K(self.state(np.zeros(self.shape), t).u))
+        forces = [part for part in parts if part is not None]
+        if not forces and self.steady:
+            return None
+        return self._per_mass(sum(forces, np.zeros(self.shape)))
 
-    def power(self, u: Array, v: Array, t: float) -> tuple[Array, Array, float]:
-        """(force, position, kinetic energy) of the driven supports, from which work follows."""
-        raise NotImplementedError
+    # Going on in time.
 
-    def observe(self, u: Array, t: float) -> dict[str, Any]:
-        """What a frame keeps besides u and v: the "elastic" energy, "damage", "reaction", ..."""
-        raise NotImplementedError
+    def take_over(self, bonds: Bonds) -> None:
+        """Before the run: lose the bonds that an earlier run has lost."""
+        assert self.bonds is not None
+        self.bonds = Bonds(
+            self.bonds.states * (bonds.states != 0), bonds.fracture, bonds.peak_stretch
+        )
+        self._linearise()
+
+    def accept(self, u: Array, t: float, out: Array | None = None) -> Array:
+        """Take u as the body's state at the time t, and break the bonds that it overstretches.
+
+        The pass that finds them gives `acceleration(u, t)` too, which is returned. A scheme may
+        call this at the end of a step to save a pass; otherwise the driver does.
+        """
+        state = self.state(u, t)
+        pull = self.forces.pull(state, out=out)
+        before = None if self._accepted is None else self._accepted.squeezed
+        turned_over = before is not None and self.forces.turned_over(before, state)
+        if turned_over or pull.shortest <= COLLAPSED:
+            raise StepFailure(
+                "a bond collapsed to zero length: the body is compressed by 100% somewhere. "
+                "Lower the initial amplitude, the load or the speed"
+            )
+        if self.bonds is not None:
+            self.bonds.peak_stretch = max(self.bonds.peak_stretch, pull.peak_stretch)
+            if pull.overstretched:
+                self.bonds.fracture += self.forces.break_bonds(state, pull)
+                self._linearise()
+        force = self._with_loads(pull, t)
+        # Turning over takes a pass to see, so it is sought in the first step and after a squeeze.
+        watch = self._accepted is None or pull.shortest < SQUEEZED
+        self._accepted = Accepted(
+            t, self._on_handles(pull.layers, force), state.u.copy() if watch else None
+        )
+        return self._per_mass(force)
+
+    def complete_step(self, u: Array, v: Array, t: float) -> None:
+        """For the driver: accept the state that a scheme has reached, and hold its supports."""
+        if not self.linear and not self._is_accepted(t):
+            self.accept(u, t)
+        self.supports.impose(u, v, t, instant=1e-3 * self.crossing_time)
+
+    def _is_accepted(self, t: float) -> bool:
+        return self._accepted is not None and self._accepted.t == t
+
+    # The forces of the supports.
+
+    def _on_handles(self, layers: Array, force: Array) -> Array:
+        if not len(self.supports.held):
+            return -self.grid.volume * layers
+        return -self.grid.volume * np.r_[layers, force.ravel()[self.supports.held]]
+
+    def support_forces(self, u: Array, t: float) -> Array:
+        """The force with which each handle holds the body, less that which moves its own mass."""
+        if self._accepted is not None and self._accepted.t == t:
+            return self._accepted.support_forces
+        state = self.state(u, t)
+        if not len(self.supports.held):
+            return -self.grid.volume * self.forces.pull_on_layers(state)
+        pull = self.forces.pull(state)
+        return self._on_handles(pull.layers, self._with_loads(pull, t))
+
+    def reactions(self, u: Array, t: float) -> Array:
+        """The force [condition, component] that each of the body's conditions exerts on it."""
+        result = np.zeros((self.grid.body.condition_count, len(self.grid.axes)))
+        if self.supports.grips:
+            forces = self.support_forces(u, t)
+            for grip in self.supports.grips:
+                result[grip.condition, grip.axis] = forces[grip.handles].sum()
+        for traction in self.loads.tractions:
+            result[traction.condition, traction.axis] = traction.value(t) * traction.area
+        return result

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from perilab.inputs.checks import Array, divisions, positive
 from perilab.inputs.spec import Spec
+
+
+class Cells(NamedTuple):
+    count: int  # type: ignore[assignment]
+    width: float
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,10 +27,10 @@ class Space(Spec):
     def __post_init__(self) -> None:
         self._check(positive, "h")
 
-    def cells(self, domain: tuple[float, float]) -> tuple[int, float]:
+    def cells(self, domain: tuple[float, float]) -> Cells:
         """The number of cells that fill `domain`, and their width."""
         count = divisions("h", self.h, domain[1] - domain[0])
-        return count, (domain[1] - domain[0]) / count
+        return Cells(count, (domain[1] - domain[0]) / count)
 
     def nodes(self, domain: tuple[float, float]) -> Array:
         count, h = self.cells(domain)

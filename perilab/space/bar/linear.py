@@ -1,0 +1,123 @@
+"""The forces in a linear bar."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from perilab.bodies import Bar
+from perilab.errors import UnstableMaterialError
+from perilab.inputs.checks import Array
+from perilab.space.bar.convolution import Convolution
+from perilab.space.bar.lattice import Lattice
+from perilab.space.bar.spectral import SpectralBonds
+from perilab.space.forces import Forces, Pull, State
+from perilab.space.grid import Grid
+from perilab.space.rules import Fourier, Space
+from perilab.space.stiffness import Stiffness
+from perilab.space.vectors import dot
+
+
+class LinearForces(Forces):
+    """L(u)_i = sum over j of k_ij (u_j - u_i) + p_i = -(K u)_i + sum over ends of a_i g + p_i.
+
+    j runs over the held layers too: a_i is the stiffness of node i's bonds to the layer of one
+    end, and g that layer's displacement. p is what f(xi, 0) leaves. Under `Fourier`, K multiplies
+    each mode by the material's rho omega^2.
+    """
+
+    linear = True
+
+    def __init__(self, bar: Bar, space: Space) -> None:
+        self.bar = bar
+        self.material = bar.material
+        self.grid = Grid.of(bar, space)
+        self.bonds = (SpectralBonds if isinstance(space, Fourier) else Lattice)(bar, space)
+        self._held_sides = [side for side in (0, 1) if bar.held[side]]
+        self.modulus = self.material.modulus
+        if self.modulus == math.inf:  # a heavy tail: the longest wave that fits is the fastest
+            k = np.array([np.pi / (bar.domain[1] - bar.domain[0])])
+            self.modulus = (self.material.symbol(k) / k**2).item()
+        self._prestress = self._left_at_rest() if self.linear else None
+
+    @cached_property
+    def K(self) -> Stiffness:
+        """The stiffness at rest, with all bonds."""
+        if isinstance(self.bonds, SpectralBonds):
+            return self.bonds.multiplier(self.material.symbol(self.bonds.k))
+        K = Convolution(self.bonds)
+        if (self.bonds.table.stiffness < 0).any() and K.extremes.least < -1e-9 * K.bound:
+            raise UnstableMaterialError(
+                f"{self.material!r} is an unstable material on this bar: with h = {self.grid.h:g} "
+                f"and these ends a mode has omega^2 = {K.extremes.least / self.bar.rho:.3g}. Try "
+                "a smaller h, periodic ends, or a smaller negative part of the micromodulus."
+            )
+        return K
+
+    @cached_property
+    def _to_layer(self) -> Array:
+        """a_i, from a held end inwards."""
+        assert isinstance(self.bonds, Lattice)
+        return self.bonds.overhang(self.bonds.table.stiffness) + self.bonds.tail
+
+    def _near(self, vector: Array, side: int) -> Array:
+        """A view of the entries that go with `_to_layer`."""
+        return (vector[::-1] if side else vector)[: len(self._to_layer)]
+
+    def _left_at_rest(self) -> Pull | None:
+        """p. Inside the bar it cancels; on Gauss nodes, only as well as the rule integrates."""
+        if self.bar.periodic and self.grid.volume == self.grid.h:
+            return None
+        at = self.bonds.at
+        force = self.material.force(at, np.zeros_like(at))
+        if not np.any(force):
+            return None
+        groups = self.bonds.groups(np.zeros(self.grid.shape), np.zeros(2))
+        return self.bonds.collect((g.rows, g.weight * force[g.rows, None]) for g in groups)
+
+    def _add_pull_at_rest(self, force: Array, layers: Array) -> Array:
+        for side in self._held_sides:
+            near = self._near(force, side)
+            near += layers[side] * self._to_layer
+        if self._prestress is not None:
+            force += self._prestress.nodes
+        return force
+
+    def pull(self, state: State, trial: bool = False, out: Array | None = None) -> Pull:
+        force = self.K(state.u)
+        np.negative(force, out=force)
+        return Pull(self._add_pull_at_rest(force, state.layers), self._on_layers(state))
+
+    def pull_at_rest(self, layers: Array, bonds: Array | None) -> Array | None:
+        if self._prestress is None and not layers.any():
+            return None
+        return self._add_pull_at_rest(np.zeros(self.grid.shape), layers)
+
+    def pull_on_layers(self, state: State) -> Array:
+        return self._on_layers(state) if self.linear else self.pull(state).layers
+
+    def _on_layers(self, state: State) -> Array:
+        force = np.zeros(2) if self._prestress is None else self._prestress.layers.copy()
+        for side in self._held_sides:
+            force[side] += dot(self._to_layer, self._near(state.u, side) - state.layers[side])
+        return force
+
+    def stiffness(self, bonds: Array | None) -> Stiffness:
+        return self.K
+
+    def tangent(self, state: State) -> Stiffness:
+        return self.K
+
+    def elastic(self, state: State) -> float:
+        """V (u . K u / 2 + sum over ends of g a . (g / 2 - u) - p . u); p acts on layers too."""
+        # A rigid shift stores nothing, but would cost digits.
+        u = state.u - state.u[0]
+        layers = state.layers - state.u[0]
+        energy = dot(u, self.K(u)) / 2
+        for side in self._held_sides:
+            energy += layers[side] * dot(self._to_layer, layers[side] / 2 - self._near(u, side))
+        if self._prestress is not None:
+            energy -= dot(self._prestress.nodes, u) + dot(self._prestress.layers, layers)
+        return self.grid.volume * energy

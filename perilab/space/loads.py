@@ -1,0 +1,77 @@
+"""The force per volume b(x, t) that acts from outside: body forces and tractions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from perilab.inputs.checks import Array
+from perilab.inputs.fields import Field
+from perilab.space.grid import Grid
+
+
+class Signal(NamedTuple):
+    """Something that changes with t. If `at_once`, it is one number and takes an array of times."""
+
+    at: Callable[[Any], Array]
+    at_once: bool = False
+
+
+class Remembered:
+    """A function of t that keeps its latest value, which a step asks for several times."""
+
+    def __init__(self, function: Callable[[float], Any], steady: bool) -> None:
+        self._function = function
+        self._steady = steady
+        self._t: float | None = None
+        self._value: Any = None
+
+    def __call__(self, t: float) -> Any:
+        if self._t is None or not (self._steady or self._t == t):
+            self._value = self._function(t)
+            self._t = t
+        return self._value
+
+
+class Spread(NamedTuple):
+    """One component of a traction, as the force per volume value(t) shares[n] on entries[n]."""
+
+    #: Which of the body's conditions it belongs to, and the direction.
+    condition: int
+    axis: int
+    value: Field
+    #: Of a flattened vector.
+    entries: Array
+    shares: Array
+    #: The area that it acts on, which is the sum of `shares` times a node's volume.
+    area: float
+
+
+class Loads:
+    """b(x_i, t) = force(x_i, t) + the sum over the tractions of value(t) shares_i."""
+
+    def __init__(self, grid: Grid, tractions: Sequence[Spread]) -> None:
+        self.grid = grid
+        self.force = grid.body.components("force")
+        self.tractions = tractions
+        fields = [*self.force, *(traction.value for traction in tractions)]
+        self.zero = all(field.zero for field in fields)
+        self.steady = all(field.steady for field in fields)
+        #: b at the time t, or None for no load. The array is not to be changed.
+        self.at = Remembered(self._sampled, self.steady)
+
+    def _sampled(self, t: float) -> Array | None:
+        if self.zero:
+            return None
+        total = self.grid.sample(self.force, t)
+        for traction in self.tractions:
+            total.ravel()[traction.entries] += traction.value(t) * traction.shares
+        return total
+
+    def signals(self) -> list[Signal]:
+        values = [traction.value for traction in self.tractions]
+        signals = [Signal(value, value.vectorised) for value in values if not value.steady]
+        if not all(field.steady for field in self.force):
+            signals.append(Signal(partial(self.grid.sample, self.force)))
+        return signals

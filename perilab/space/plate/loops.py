@@ -1,0 +1,285 @@
+"""Compiled loops over the bonds of a bond-stretch plate; `stretch.py` has their equations.
+
+Each takes a block of rows and one offset at a time, and reads the block as one long array, so
+that the innermost loop vectorises and stays in the cache. What then looks like a bond from the end
+of one row to the start of another is ABSENT, like any other that would leave the plate.
+
+In place of the stretch s they use the growth g = |y|^2 / |xi|^2 - 1, which needs no root.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from perilab.inputs.checks import Array
+from perilab.space.bonds import ABSENT, BREAKABLE
+from perilab.space.jit import kernel
+
+inline = njit(inline="always")
+
+
+class Table(NamedTuple):
+    """The columns of a `BondTable`, and its `Factors` with their rows joined."""
+
+    offsets: Array
+    xi: Array
+    #: 1 / |xi|^2. Given as a quotient, the compiler would divide again for every bond.
+    inverse_square: Array
+    strength: Array
+    factors: Array
+    factor_row: Array
+    block: int
+
+
+class Run(NamedTuple):
+    """`size` bonds of one offset, from the nodes near, near + 1, ... to far, far + 1, ..."""
+
+    size: int
+    near: int
+    far: int
+    #: Where their factors start.
+    factor: int
+
+
+def growth_at(stretch: float) -> float:
+    return stretch * (2 + stretch)
+
+
+def stretch_at(growth: float) -> float:
+    """sqrt(1 + g) - 1, in a form that does not cancel."""
+    return growth / (1 + math.sqrt(1 + growth))
+
+
+@inline
+def _growth(xi_x: float, xi_y: float, inverse_square: float, eta_x: float, eta_y: float) -> float:
+    """g = eta . (2 xi + eta) / |xi|^2."""
+    return (eta_x * (xi_x + (xi_x + eta_x)) + eta_y * (xi_y + (xi_y + eta_y))) * inverse_square
+
+
+@inline
+def _run(table: Table, q: int, i: int, nx: int, ny: int) -> Run:
+    """The bonds of offset q that start in the block at row i."""
+    di = table.offsets[q, 0]
+    dj = table.offsets[q, 1]
+    size = max(0, min(table.block, nx - di - i) * ny - abs(dj))
+    near = i * ny + max(0, -dj)
+    far = min(i + di, nx - 1) * ny + max(0, dj)
+    return Run(size, near, far, table.factor_row[i] * ny + max(0, -dj))
+
+
+@inline
+def _bits(value: float) -> Any:
+    """A running maximum of floats does not vectorise, but one of their bits does. As signed
+    integers they rank the positive numbers, and as unsigned ones the negative numbers by size."""
+    return np.float64(value).view(np.int64)
+
+
+@inline
+def _value(bits: Any) -> float:
+    return np.int64(bits).view(np.float64)
+
+
+@kernel
+def _clear(values: Array) -> None:
+    for j in range(len(values)):
+        values[j] = 0.0
+
+
+@kernel
+def _add(total: Array, values: Array) -> None:
+    for j in range(min(len(total), len(values))):
+        total[j] += values[j]
+
+
+@kernel
+def _open_block(total: Array, table: Table, i: int, ny: int) -> None:
+    """Clear the rows that the block at row i is the first to reach, just before their use."""
+    ahead = table.offsets[:, 0].max()
+    first = (i + ahead) * ny if i else 0
+    for axis in range(2):
+        _clear(total[axis, first : (i + ahead + table.block) * ny])
+
+
+@kernel
+def _close_block(total: Array, own: Array, first: int) -> None:
+    """Near ends are summed in `own`, apart from `total`, so that a loop's stores never overlap."""
+    for axis in range(2):
+        _add(total[axis, first:], own[axis])
+        _clear(own[axis])
+
+
+@kernel
+def forces(u: Array, table: Table, bonds: Array, limit: float, out: Array) -> Any:
+    """Write L(u) to `out`, leaving out the breakable bonds whose growth is past `limit`.
+
+    Returns the largest growth of a breakable bond in each block, and the least of any bond.
+    """
+    nx, ny = bonds.shape[1:]
+    ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
+    states = bonds.reshape(len(bonds), nx * ny)
+    total = out.reshape(2, -1)
+    own = np.zeros((2, table.block * ny))
+    peaks = np.zeros(-(-nx // table.block))
+    least = np.uint64(0)
+    for i in range(0, nx, table.block):
+        _open_block(total, table, i, ny)
+        peak: Any = 0
+        for q in range(len(bonds)):
+            run = _run(table, q, i, nx, ny)
+            xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
+            inverse_square = table.inverse_square[q]
+            spring = table.strength[q] * math.sqrt(inverse_square)
+            near_x, near_y = ux[run.near :], uy[run.near :]
+            far_x, far_y = ux[run.far :], uy[run.far :]
+            on_near_x, on_near_y = own[0, run.near - i * ny :], own[1, run.near - i * ny :]
+            on_far_x, on_far_y = total[0, run.far :], total[1, run.far :]
+            state = states[q, run.near :]
+            factor = table.factors[q, run.factor :]
+            for j in range(run.size):
+                eta_x = far_x[j] - near_x[j]
+                eta_y = far_y[j] - near_y[j]
+                g = _growth(xi_x, xi_y, inverse_square, eta_x, eta_y)
+                there = state[j] != ABSENT
+                at_risk = g if state[j] == BREAKABLE else 0.0
+                peak = max(peak, _bits(at_risk))
+                least = max(least, np.uint64(_bits(g if there else 0.0)))
+                # c s / |y|, since s / (1 + s) = g / (1 + g + sqrt(1 + g))
+                tension = spring * factor[j] * g / (1 + g + math.sqrt(1 + g))
+                tension = tension if there & (at_risk <= limit) else 0.0
+                force_x = tension * (xi_x + eta_x)
+                force_y = tension * (xi_y + eta_y)
+                on_near_x[j] += force_x
+                on_near_y[j] += force_y
+                on_far_x[j] -= force_x
+                on_far_y[j] -= force_y
+        peaks[i // table.block] = _value(peak)
+        _close_block(total, own, i * ny)
+    return peaks, _value(least)
+
+
+@kernel
+def tangent(u: Array, p: Array, table: Table, bonds: Array) -> Array:
+    """-dL/du at u, applied to p. An empty u stands for the plate at rest."""
+    nx, ny = bonds.shape[1:]
+    at_rest = u.size == 0
+    deformed = p if at_rest else u
+    ux, uy = deformed.reshape(2, -1)[0], deformed.reshape(2, -1)[1]
+    px, py = p.reshape(2, -1)[0], p.reshape(2, -1)[1]
+    states = bonds.reshape(len(bonds), nx * ny)
+    total = np.empty((2, nx * ny))
+    own = np.zeros((2, table.block * ny))
+    for i in range(0, nx, table.block):
+        _open_block(total, table, i, ny)
+        for q in range(len(bonds)):
+            run = _run(table, q, i, nx, ny)
+            xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
+            inverse_square = table.inverse_square[q]
+            spring = table.strength[q] * math.sqrt(inverse_square)
+            near_x, near_y = ux[run.near :], uy[run.near :]
+            far_x, far_y = ux[run.far :], uy[run.far :]
+            p_near_x, p_near_y = px[run.near :], py[run.near :]
+            p_far_x, p_far_y = px[run.far :], py[run.far :]
+            on_near_x, on_near_y = own[0, run.near - i * ny :], own[1, run.near - i * ny :]
+            on_far_x, on_far_y = total[0, run.far :], total[1, run.far :]
+            state = states[q, run.near :]
+            factor = table.factors[q, run.factor :]
+            for j in range(run.size):
+                dx = p_near_x[j] - p_far_x[j]
+                dy = p_near_y[j] - p_far_y[j]
+                if at_rest:
+                    along = (xi_x * dx + xi_y * dy) * inverse_square
+                    force_x = along * xi_x
+                    force_y = along * xi_y
+                else:
+                    y_x = xi_x + (far_x[j] - near_x[j])
+                    y_y = xi_y + (far_y[j] - near_y[j])
+                    shrink = 1 / math.sqrt((y_x * y_x + y_y * y_y) * inverse_square)  # 1 / (1 + s)
+                    along = (y_x * dx + y_y * dy) * inverse_square * shrink**3
+                    force_x = along * y_x + (1 - shrink) * dx
+                    force_y = along * y_y + (1 - shrink) * dy
+                there = state[j] != ABSENT
+                force_x = spring * factor[j] * force_x if there else 0.0
+                force_y = spring * factor[j] * force_y if there else 0.0
+                on_near_x[j] += force_x
+                on_near_y[j] += force_y
+                on_far_x[j] -= force_x
+                on_far_y[j] -= force_y
+        _close_block(total, own, i * ny)
+    return total.reshape(2, nx, ny)
+
+
+@kernel
+def _growths(u: Array, table: Table, q: int, run: Run, out: Array) -> None:
+    ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
+    xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
+    inverse_square = table.inverse_square[q]
+    near_x, near_y = ux[run.near :], uy[run.near :]
+    far_x, far_y = ux[run.far :], uy[run.far :]
+    for j in range(run.size):
+        out[j] = _growth(xi_x, xi_y, inverse_square, far_x[j] - near_x[j], far_y[j] - near_y[j])
+
+
+@kernel
+def break_bonds(u: Array, table: Table, bonds: Array, limit: float, suspects: Array) -> float:
+    """Break the bonds past `limit` in the suspected blocks; returns their sum of c |xi|."""
+    nx, ny = bonds.shape[1:]
+    states = bonds.reshape(len(bonds), nx * ny)
+    g = np.empty(table.block * ny)
+    lost = 0.0
+    for i in range(0, nx, table.block):
+        if not suspects[i // table.block]:
+            continue
+        for q in range(len(bonds)):
+            run = _run(table, q, i, nx, ny)
+            _growths(u, table, q, run, g)
+            state = states[q, run.near :]
+            whole = table.strength[q] / math.sqrt(table.inverse_square[q])
+            for j in range(run.size):
+                if g[j] > limit and state[j] == BREAKABLE:
+                    state[j] = ABSENT
+                    lost += whole * table.factors[q, run.factor + j]
+    return lost
+
+
+@kernel
+def energy_density(u: Array, table: Table, bonds: Array) -> Array:
+    nx, ny = bonds.shape[1:]
+    states = bonds.reshape(len(bonds), nx * ny)
+    total = np.zeros(nx * ny)
+    values = np.empty(table.block * ny)
+    for i in range(0, nx, table.block):
+        for q in range(len(bonds)):
+            run = _run(table, q, i, nx, ny)
+            _growths(u, table, q, run, values)
+            state = states[q, run.near :]
+            factor = table.factors[q, run.factor :]
+            quarter = table.strength[q] / (4 * math.sqrt(table.inverse_square[q]))
+            for j in range(run.size):
+                stretch = values[j] / (1 + math.sqrt(1 + values[j]))
+                values[j] = quarter * factor[j] * stretch**2 if state[j] != ABSENT else 0.0
+            _add(total[run.near :], values[: run.size])
+            _add(total[run.far :], values[: run.size])
+    return total.reshape(nx, ny)
+
+
+@kernel
+def turned_over(before: Array, u: Array, table: Table, bonds: Array) -> bool:
+    """Whether a bond that is there points against the way it did `before`."""
+    nx, ny = bonds.shape[1:]
+    for q in range(len(bonds)):
+        di = table.offsets[q, 0]
+        dj = table.offsets[q, 1]
+        for i in range(nx - di):
+            for j in range(max(0, -dj), ny - max(0, dj)):
+                along = 0.0
+                for k in range(2):
+                    old = table.xi[q, k] + (before[k, i + di, j + dj] - before[k, i, j])
+                    new = table.xi[q, k] + (u[k, i + di, j + dj] - u[k, i, j])
+                    along += old * new
+                if along < 0 and bonds[q, i, j] != ABSENT:
+                    return True
+    return False
