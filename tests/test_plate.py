@@ -185,7 +185,16 @@ def test_patch_tests(horizon, size):
     assert centre(("1e-9*y", 0))[0] / 1e-18 == pytest.approx(3 * 5 / 8 / 2, rel=1e-7)
 
 
-@given(horizon=st.floats(1.5, 9), aspect=st.floats(0.02, 1))
+def test_cells_that_would_need_a_negative_weight_are_refused():
+    """Below two cells a horizon, oblong cells have few directions, and the weights vary widely."""
+    body = plate(horizon=1.5)
+    with pytest.raises(ValueError, match="cells of 1 by 0.5625 has too few directions"):
+        bond_table(body, 1, 0.5625)
+    assert bond_table(body, 1, 0.625).strength.min() > 0
+    assert bond_table(body, 1, 1).strength.min() > 0.4 * body.bond_constant
+
+
+@given(horizon=st.floats(2, 9), aspect=st.floats(0.02, 1))
 def test_every_bond_has_a_positive_weight(horizon, aspect):
     body = plate(horizon=horizon)
     for hx, hy in ((1, aspect), (aspect, 1), (1, 1)):

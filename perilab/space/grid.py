@@ -38,6 +38,7 @@ class Grid:
     """
 
     body: Body
+    space: Space
     axes: tuple[Array, ...]
     #: The width of a cell along each axis.
     steps: tuple[float, ...]
@@ -51,7 +52,7 @@ class Grid:
         axes = tuple(space.nodes(side) for side in body.box)
         steps = tuple(space.cells(side).width for side in body.box)
         volume = math.prod(step / len(space.places) for step in steps)
-        return cls(body, axes, steps, volume)
+        return cls(body, space, axes, steps, volume)
 
     @property
     def h(self) -> float:

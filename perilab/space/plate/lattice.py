@@ -42,7 +42,7 @@ class Lattice:
         # A node with no bond, as on a notch, would take its share of a load and fly off with it.
         solid = self.attached(self.states, np.ones(len(self.states))) > 0
         if not solid.any():
-            raise ValueError(f"h = {grid.h:g} leaves the plate with no bond; make h smaller.")
+            raise ValueError(f"h = {grid.space.h:g} leaves the plate with no bond; make h smaller.")
         self.grid = replace(grid, solid=solid)
 
     def ends_of(self, q: int) -> Ends:

@@ -69,4 +69,9 @@ def bond_table(plate: Plate, hx: float, hy: float) -> BondTable:
     harmonics = np.cos(np.outer([0, 2, 4], np.arctan2(xi[:, 1], xi[:, 0])))
     moments = (harmonics * area * length / horizon**3) @ harmonics.T
     tilt = np.linalg.solve(moments, [math.pi / 3, 0, 0]) @ harmonics
+    if tilt.min() <= 0:
+        raise ValueError(
+            f"horizon = {horizon:g} on cells of {hx:g} by {hy:g} has too few directions for an "
+            "isotropic plate. Make h smaller, so that the cells are more nearly square."
+        )
     return BondTable(offsets, xi, plate.bond_constant * area * tilt)
