@@ -23,7 +23,8 @@ MOST_WAVENUMBERS = 2**14
 
 def _on_grid(solution: Callable[[Array, Array], Array], x: Any, t: Any) -> Any:
     """`solution` of a row of x and a column of t, in the shape (*t.shape, *x.shape)."""
-    x, t = finite_array("x", x), finite_array("t", t)
+    x = finite_array("x", x)
+    t = finite_array("t", t)
     if not x.size * t.size:
         return np.zeros(t.shape + x.shape)
     return solution(x.ravel(), t.reshape(-1, 1)).reshape(t.shape + x.shape)[()]
@@ -31,10 +32,12 @@ def _on_grid(solution: Callable[[Array, Array], Array], x: Any, t: Any) -> Any:
 
 def _superpose(x: Array, t: Array, k: Array, amplitudes: Callable[[slice], Array]) -> Array:
     """The real part of the sum of amplitudes[t, k] exp(i k x), a slice of k at a time."""
-    total, size = np.zeros((len(t), len(x))), max(1, 2**21 // max(len(x), len(t), 1))
+    total = np.zeros((len(t), len(x)))
+    size = max(1, 2**21 // max(len(x), len(t), 1))
     for first in range(0, len(k), size):
         part = slice(first, first + size)
-        weights, phase = amplitudes(part), k[part, None] * x
+        weights = amplitudes(part)
+        phase = k[part, None] * x
         if weights.real.any():
             total += weights.real @ np.cos(phase)
         if np.iscomplexobj(weights):
@@ -55,7 +58,8 @@ def _gaussian_modes(
     The rule is exact until the wave's images arrive. Beyond the last k nothing is left of a
     pulse of this `width`, or else omega has its largest value, and those waves swing in place.
     """
-    speed, length = math.sqrt(material.E / positive("rho", rho)), material.length
+    speed = math.sqrt(material.E / positive("rho", rho))
+    length = material.length
     travel = speed * np.abs(t).max(initial=0)
     extent = _front(travel, length) + 7 * width
     near = np.abs(x) < extent
@@ -68,12 +72,14 @@ def _gaussian_modes(
 
 def pulse(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1, width: float = 1) -> Any:
     """The infinite bar of `Gaussian(E, length)` released from u0 = exp(-(x / width)^2)."""
-    material, width = Gaussian(E, length), positive("width", width)
+    material = Gaussian(E, length)
+    width = positive("width", width)
 
     def solution(x: Array, t: Array) -> Array:
         k, omega, step, top, near = _gaussian_modes(x, t, material, rho, width)
         weight = step * width / math.sqrt(math.pi) * np.exp(-((k * width / 2) ** 2))
-        local, x = np.cos(top * t), x * near
+        local = np.cos(top * t)
+        x = x * near
         rest = _superpose(x, t, k, lambda q: weight[q] * (np.cos(omega[q] * t) - local))
         return near * (local * np.exp(-((x / width) ** 2)) + rest)
 
@@ -103,7 +109,8 @@ def dalembert(
     x: Any, t: Any, u0: FieldLike = 0, v0: FieldLike = 0, E: float = 1, rho: float = 1
 ) -> Any:
     """The infinite classical bar, rho u_tt = E u_xx."""
-    shape, speed = Field("u0", u0, "x"), Field("v0", v0, "x")
+    shape = Field("u0", u0, "x")
+    speed = Field("v0", v0, "x")
     c = math.sqrt(positive("E", E) / positive("rho", rho))
 
     def solution(x: Array, t: Array) -> Array:
@@ -121,7 +128,8 @@ def clamped_bar(
     x: Any, t: Any, strain: float = 0.1, L: float = 1, E: float = 1, rho: float = 1
 ) -> Any:
     """The classical bar clamped at 0 and free at L, released from u0 = strain x."""
-    L, strain = positive("L", L), finite("strain", strain)
+    L = positive("L", L)
+    strain = finite("strain", strain)
 
     def triangle_wave(s: Array) -> Array:
         return strain * (np.abs((s - L) % (4 * L) - 2 * L) - L)
@@ -134,7 +142,8 @@ def _pieces(field: Field, given: Any, low: float, high: float, x: Array) -> Piec
     edges = np.linspace(low, high, 33)
     if isinstance(given, Profile) and len(given.x) < 2000:
         edges = np.union1d(edges, given.x[(given.x > low) & (given.x < high)])
-    pieces, out = Piecewise(field, edges), (high - low) * np.geomspace(1e-9, 1, 4000)
+    pieces = Piecewise(field, edges)
+    out = (high - low) * np.geomspace(1e-9, 1, 4000)
     scouts = np.r_[np.linspace(low, high, 20_000), np.linspace(x.min(), x.max(), 4000), out, -out]
     scouts = np.unique(scouts[(scouts > low) & (scouts < high)])
     values = field(scouts)
@@ -158,10 +167,12 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     round-off; rough data on a rough kernel fall short of that, and a warning says how far.
     """
     instance("bar", bar, Bar, "a Bar")
-    material, (low, high) = bar.material, bar.domain
+    material = bar.material
+    low, high = bar.domain
     if not material.linear or not bar.field("force").zero:
         raise ValueError("bar must have a linear material and no force to have an exact solution.")
-    data, edge = {}, np.array([low, high])
+    data = {}
+    edge = np.array([low, high])
     for name in ("u0", "v0"):
         if not (field := bar.field(name)).zero:
             data[name] = pieces = _pieces(field, getattr(bar, name), low, high, edge)
@@ -221,7 +232,8 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
         rough = integral(places, times, step, k_max)
         while True:
             fine = integral(places, times, step / 2, k_max)
-            change, rough = np.abs(fine - rough).max(), fine
+            change = np.abs(fine - rough).max()
+            rough = fine
             if change <= max(1e-13 * scale, error / 10):
                 break
             step /= 2

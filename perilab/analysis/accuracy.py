@@ -71,7 +71,8 @@ def reference(bar: Bar, against: FieldLike, x: Array, t: Array) -> Array:
 
 def ends_reached(t: Array, u: Array, wanted: Array) -> tuple[float | None, str]:
     """When a finite bar first parts from the infinite one at its ends, and a note on it."""
-    error, least = np.abs(u - wanted), ENDS_REACHED * np.abs(wanted).max()
+    error = np.abs(u - wanted)
+    least = ENDS_REACHED * np.abs(wanted).max()
     # An end that is held, driven or strained makes an error of its own, and it is largest there.
     acts = error[:, [0, -1]].max(1) > np.maximum(least, error.max(1) / 2)
     return _note(t[acts | _stirred(wanted[:, _rim(wanted.shape[1])], least)])
@@ -85,7 +86,8 @@ def _rim(nodes: int) -> list[int]:
 
 def _stirred(rim: Array, least: float) -> Array:
     """Whether an end has moved, and not just along with its neighbourhood, as beside a jump."""
-    ends, inner = rim[:, :2], rim[:, 2:]
+    ends = rim[:, :2]
+    inner = rim[:, 2:]
     return (np.minimum(np.abs(ends - ends[0]), np.abs(ends - inner)) > least).any(1)
 
 
@@ -99,7 +101,8 @@ def _note(times: Array) -> tuple[float | None, str]:
 
 
 def _validity(run: Solution, against: str, wanted: Array) -> tuple[float | None, str]:
-    bar, least = run.body, ENDS_REACHED * np.abs(wanted).max()
+    bar = run.body
+    least = ENDS_REACHED * np.abs(wanted).max()
     if bar.periodic and against == "classical":  # periodic data have no ends to reach
         images = (reference(bar, against, run.x + s * np.ptp(bar.domain), run.t) for s in (-1, 1))
         if all(np.abs(image - wanted).max() <= least for image in images):
@@ -186,7 +189,8 @@ def convergence(
         return solve(body, replace(space, h=h), replace(time, dt=dt), t_end, ONLY_ENDS)
 
     rows: list[tuple[float, ...]] = []
-    levels, run = whole("levels", levels, 2), solve(body, space, time, t_end, ONLY_ENDS)
+    levels = whole("levels", levels, 2)
+    run = solve(body, space, time, t_end, ONLY_ENDS)
     for level in range(levels):
         run = finer(run, 2) if level else run
         error = _distance(run, finer(run, 3)) if exact is None else compare(run, exact).error[-1]
@@ -207,7 +211,8 @@ def _distance(coarse: Solution, fine: Solution) -> float:
     """The largest difference at the end. Each coarse node is read from the fine nodes of its own
     cell only, so that jumps, cracks and holes are never interpolated across.
     """
-    values, kinds = _outside_holes(fine), len(coarse.space.places)
+    values = _outside_holes(fine)
+    kinds = len(coarse.space.places)
     for axis, (source, target) in enumerate([(fine.x, coarse.x), (fine.y, coarse.y)]):
         if source is None or target is None or len(source) == len(target):
             continue

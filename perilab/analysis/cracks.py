@@ -53,7 +53,8 @@ def track_crack(
 
     if instance("run", run, Solution, "a Solution").y is None or run.damage is None:
         raise ValueError("run must be a plate's solution to have a crack path.")
-    plate, threshold = run.parameters["body"], positive("threshold", threshold)
+    plate = run.parameters["body"]
+    threshold = positive("threshold", threshold)
     horizon = plate["material"]["horizon"]
     notches = [(complex(*a), complex(*b)) for a, b in plate["notches"]]
     root, tip = _notch_ends(plate, notch) if origin is None else _origin(plate, origin, run.h)
@@ -61,21 +62,25 @@ def track_crack(
     start = np.abs(z) <= (2 if root is None else 1) * horizon  # a notch's tip is known exactly
     fresh = np.ones(z.shape, bool)
     for a, b in notches:  # the faces of a notch are damaged too
-        w, slack = (z + tip - a) * abs(b - a) / (b - a), 1e-6 * run.h
+        w = (z + tip - a) * abs(b - a) / (b - a)
+        slack = 1e-6 * run.h
         fresh &= (w.real < -slack) | (w.real > abs(b - a) + slack) | (np.abs(w.imag) >= horizon)
 
     passable = fresh | (np.abs(z) <= 2 * horizon)
     masks = ((damage > threshold) & passable for damage in run.damage)
-    frames, meets = [], None
+    frames = []
+    meets = None
     for t, (own, touching) in zip(run.t, grown_from(start, masks, z, horizon), strict=True):
         frames.append(z[own & fresh])
         meets = float(t) if touching and meets is None else meets
     if root is None:
         reach = np.abs(frames[-1])
         ends = frames[-1][reach > max(reach.max(initial=0) - 1e-6 * run.h, horizon)]
-        heading, behind = complex(ends[-1]) if len(ends) else 1, 0.0
+        heading = complex(ends[-1]) if len(ends) else 1
+        behind = 0.0
     else:
-        heading, behind = tip - root, abs(tip - root) / 2
+        heading = tip - root
+        behind = abs(tip - root) / 2
     # From here on the crack starts at 0 and heads along the real axis.
     direction = heading / abs(heading)
     frames = [nodes[(nodes / direction).real > -behind] / direction for nodes in frames]
@@ -154,7 +159,9 @@ def _speed(t: Array, path: Array, horizon: float, sound: float) -> Array:
     """
     moves = np.diff(path)
     moves[np.abs(moves) > sound * np.diff(t) + horizon] = 0
-    path, window = np.r_[0, np.cumsum(moves)], 10 * horizon / sound
-    before, after = np.maximum(t - window, t[0]), np.minimum(t + window, t[-1])
+    path = np.r_[0, np.cumsum(moves)]
+    window = 10 * horizon / sound
+    before = np.maximum(t - window, t[0])
+    after = np.minimum(t + window, t[-1])
     travelled = np.abs(np.interp(after, t, path) - np.interp(before, t, path))
     return travelled / np.where(after > before, after - before, 1)

@@ -76,7 +76,8 @@ def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call 
         lacking = everything - set(left) not in enough
         if each.kind == each.VAR_POSITIONAL:
             if lacking:
-                given[each.name], left = tuple(left), []
+                given[each.name] = tuple(left)
+                left = []
         elif each.default is each.empty:
             if not (left and positional):
                 return None

@@ -19,7 +19,8 @@ class Field:
     """The user's `value` as a function of `variables`, with errors that carry its `name`."""
 
     def __init__(self, name: str, value: FieldLike, *variables: str) -> None:
-        self.name, self.variables = name, variables
+        self.name = name
+        self.variables = variables
         if isinstance(value, Formula):
             value = value.text
         self._value: Any = value
@@ -30,7 +31,8 @@ class Field:
             self._value = Formula(value, variables, name)
             self.used = set(self._value.used)
         elif is_number(value):
-            self._value, self.used = finite(name, value), set()
+            self._value = finite(name, value)
+            self.used = set()
         elif callable(value):
             call = Call((0,), {}) if isinstance(value, Profile) else plan_call(value, variables)
             if call is None:

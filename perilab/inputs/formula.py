@@ -43,7 +43,8 @@ def _where(condition: Any, a: Any, b: Any) -> Any:
 def _sinc(a: Any) -> Any:
     """sin(pi a) / (pi a); by its series near 0, so that the derivatives are right there too."""
     y = np.multiply(np.pi, a)
-    square, series = np.multiply(y, y), _ONE
+    square = np.multiply(y, y)
+    series = _ONE
     for n in (8, 6, 4, 2):
         series = np.subtract(1.0, np.multiply(series, np.divide(square, n * (n + 1.0))))
     return _where(np.less(square, 0.01), series, np.divide(np.sin(y), y))
@@ -133,7 +134,9 @@ class Formula:
     def __init__(self, text: str, variables: Iterable[str] = ("x",), name: str = "formula") -> None:
         if not isinstance(text, str):
             raise FormulaError(f"{name}: a formula is text, such as 'exp(-x^2)'; got {text!r}")
-        self.text, self.variables, self.name = text, tuple(variables), name
+        self.text = text
+        self.variables = tuple(variables)
+        self.name = name
         # In postfix order: (a number or a variable's name, 0) or (an operation, its arity).
         self._program: list[tuple[Any, int]] = []
         for what, arity, at in Parser(text, name, self.variables, _CONSTANTS, _ARITIES).parse():

@@ -27,7 +27,9 @@ _SPELLINGS = {
     **{"and": "&", "&&": "&", "or": "|", "||": "|", "not": "~"},
 }
 _GREEK = str.maketrans({"π": "pi", "ξ": "xi", "η": "eta"})
-_NOT, _COMPARISON, _SIGN = 3, 4, 7
+_NOT = 3
+_COMPARISON = 4
+_SIGN = 7
 _PRECEDENCE = {"|": 1, "&": 2, "+": 5, "-": 5, "*": 6, "/": 6, "%": 6}
 _PRECEDENCE |= dict.fromkeys(("<", "<=", ">", ">=", "==", "!="), _COMPARISON)
 _HINTS = {
@@ -80,8 +82,12 @@ class Parser:
         constants: Collection[str],
         arities: Mapping[str, range],
     ) -> None:
-        self.text, self.name, self.variables, self.arities = text, name, variables, arities
-        self.constants, self.values = constants, [*variables, *constants]
+        self.text = text
+        self.name = name
+        self.variables = variables
+        self.arities = arities
+        self.constants = constants
+        self.values = [*variables, *constants]
         if len(text) > MAX_LENGTH:
             cause = f"{len(text)} characters are more than the limit of {MAX_LENGTH}"
             self.fail(MAX_LENGTH, f"{cause}; shorten it, or pass a Python function")
@@ -114,7 +120,8 @@ class Parser:
         """An operand and all that follows it through operators binding tighter than `floor`."""
         self.operand()
         while (level := _PRECEDENCE.get(self.next.text, 0)) > floor:
-            at, chain = self.next.at, [self.take().text]
+            at = self.next.at
+            chain = [self.take().text]
             self.expression(level)
             while level == _COMPARISON == _PRECEDENCE.get(self.next.text):
                 chain.append(self.take().text)
@@ -178,7 +185,8 @@ class Parser:
             commas.append(self.take().at)
             self.nested(0, opener)
         self.close(opener)
-        count, allowed = len(commas) + 1, self.arities[function]
+        count = len(commas) + 1
+        allowed = self.arities[function]
         # In max(x,0,5) the last comma may be a decimal one. In max(0,5) it cannot be.
         tight = [i for i in commas if re.fullmatch("[0-9],[0-9]", self.text[i - 1 : i + 2])]
         if tight and count > allowed[0]:

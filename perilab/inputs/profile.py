@@ -36,13 +36,16 @@ class Profile:
     ) -> None:
         if outside not in OUTSIDE:
             raise ValueError(f"outside must be 'hold', 'zero' or 'error', got {outside!r}")
-        x, values = _column("x", x), _column("values", values)
+        x = _column("x", x)
+        values = _column("values", values)
         if x.size != values.size:
             raise ValueError(
                 f"values has {values.size} entries and x {x.size}; give one for each x"
             )
         self.x, first, group = np.unique(x, return_index=True, return_inverse=True)
-        self.values, self.name, self.outside = values[first], name, outside
+        self.values = values[first]
+        self.name = name
+        self.outside = outside
         if (clash := np.flatnonzero(self.values[group] != values)).size:
             i = clash[0]
             raise ValueError(
@@ -55,7 +58,8 @@ class Profile:
 
     def __call__(self, x: ArrayLike) -> Any:
         x = np.asarray(x, dtype=np.float64)
-        low, high = self.x[0], self.x[-1]
+        low = self.x[0]
+        high = self.x[-1]
         # A node that misses an end by round-off is inside.
         slack = 8 * np.finfo(np.float64).eps * max(abs(low), abs(high))
         past = (x < low - slack) | (x > high + slack)

@@ -1,9 +1,17 @@
-"""The step that it takes to follow a load or a support in time."""
+"""The step that it takes to follow a load or a support in time.
+
+`halvings` chooses the step of `Verlet()`; `watching_loads` warns of a given step that misses a
+load. Both sample, since a load may be any Python function and only its values are known. An
+adaptive quadrature would not do: it finds an integral on a mesh of its own, while the question
+here is what a scheme sees on equal steps. The samples are capped, as a call of a body force can
+cost as much as a step, and lie at multiples of the golden ratio, so that no period hides between
+them.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,32 +26,43 @@ MOST_HALVINGS = 12
 UNRESOLVED = 0.6  # the share of a load that the steps must miss for a warning
 
 
-def halvings(signal: Signal, start: float, end: float, step: float) -> int:
-    """How often to halve `step` until `signal` is straight within a step, to 1% of its peak.
+class Bends(NamedTuple):
+    """For each step, how far a signal f leaves its chord, and how large it gets."""
 
-    It may jump or have a kink, in one or two steps in a row, while such steps carry an error of
-    under 5% of its integral. Only the steps that are bent are looked at again.
+    bend: Array  # max |f - chord|
+    size: Array  # max |f|
+
+
+def halvings(signal: Signal, start: float, end: float, step: float) -> int:
+    """How often to halve `step` until |f - chord| <= 1% of max |f| within each step.
+
+    The signal f may jump or have a kink, in one or two steps in a row, while such steps carry an
+    error of under 5% of its integral. Only the steps that are bent are looked at again.
     """
     count = math.ceil((end - start) / step)
     width = (end - start) / count
     most = 16384 if signal.at_once else int(np.clip(1e6 / np.size(signal.at(start)), 24, 1024))
-    steps, peak, settled = _chosen(count, most), 0.0, 0.0
+    steps = _chosen(count, most)
+    peak = 0.0
+    settled = 0.0  # the integral of |f| over the steps found straight, in units of `width`
     for level in range(MOST_HALVINGS):
-        inner = 16 if signal.at_once else min(16, most // len(steps))
-        shares = np.arange(1, inner + 1) * GOLDEN % 1
-        bend, size = _bends(signal, start + steps * width, width, end, shares)
+        samples = 16 if signal.at_once else min(16, most // len(steps))
+        shares = np.arange(1, samples + 1) * GOLDEN % 1
+        found = _bends(signal, start + steps * width, width, end, shares)
         if steps[0] == 0:  # an impact at the start may be very brief
             early = _bends(signal, np.array([start]), width, end, GOLDEN / 2 ** np.arange(1, 9))
-            bend[:1], size[:1] = np.maximum((bend[:1], size[:1]), early)
-        peak = max(peak, size.max())
-        bent = bend > 0.01 * peak
+            found.bend[:1] = np.maximum(found.bend[:1], early.bend)
+            found.size[:1] = np.maximum(found.size[:1], early.size)
+        peak = max(peak, found.size.max())
+        bent = found.bend > 0.01 * peak
         again = steps[bent]
         three_in_a_row = (again[2:] - again[:-2] == 2).any()
-        error = bend[bent].sum() / min(inner, 2)  # a jump costs half of its largest bend
-        if not three_in_a_row and error <= 0.05 * (settled + size.sum()):
+        error = found.bend[bent].sum() / min(samples, 2)  # a jump costs half of its largest bend
+        if not three_in_a_row and error <= 0.05 * (settled + found.size.sum()):
             return level
-        settled, width = 2 * (settled + size[~bent].sum()), width / 2
-        steps = (2 * again[: most // 4, None] + [0, 1]).ravel()
+        settled = 2 * (settled + found.size[~bent].sum())
+        width /= 2
+        steps = (2 * again[: most // 4, None] + [0, 1]).ravel()  # step n has the halves 2n, 2n + 1
     warn(
         f"A load or a support is still not smooth within {width:.3g}, the shortest step that "
         "Verlet() chooses. If it is noise or very brief, give a dt of your own."
@@ -59,19 +78,28 @@ def _chosen(count: int, most: int) -> Array:
     return np.union1d(np.arange(most // 2), scattered[:, None] + [0, 1, 2])
 
 
-def _bends(signal: Signal, starts: Array, width: float, end: float, shares: Array) -> Array:
-    """How far the signal leaves its chord at these `shares` of each step, and its size there."""
+def _bends(signal: Signal, starts: Array, width: float, end: float, shares: Array) -> Bends:
+    """The bends at t + s width for s in `shares`, where chord = f(t) + s (f(t + width) - f(t))."""
 
-    def measure(t: Any) -> Array:
-        first, last = signal.at(t), signal.at(np.minimum(t + width, end))
-        bend, size = 0.0, np.maximum(np.abs(first), np.abs(last))
+    def measure(t: Any) -> Bends:
+        first = signal.at(t)
+        last = signal.at(np.minimum(t + width, end))
+        size = np.maximum(np.abs(first), np.abs(last))
+        bend = np.zeros_like(size)
         for share in shares:
             value = signal.at(t + share * width)
             bend = np.maximum(bend, np.abs(value - first - share * (last - first)))
             size = np.maximum(size, np.abs(value))
-        return np.array([bend, size] if signal.at_once else [np.max(bend), size.max()])
+        return Bends(bend, size)
 
-    return measure(starts) if signal.at_once else np.array([*map(measure, starts.tolist())]).T
+    if signal.at_once:
+        return measure(starts)
+    worst = Bends(bend=np.empty(len(starts)), size=np.empty(len(starts)))
+    for step, t in enumerate(starts.tolist()):
+        at_nodes = measure(t)
+        worst.bend[step] = at_nodes.bend.max()
+        worst.size[step] = at_nodes.size.max()
+    return worst
 
 
 def watching_loads(

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from perilab.inputs.checks import Array, instance, whole
-from perilab.materials.base import Material, unit_gauss
+from perilab.materials.base import GaussRule, Material, unit_gauss
 from perilab.materials.kernel import Kernel
 
 
@@ -54,6 +53,7 @@ class Approximation(Material):
         return self.material.reach
 
     def _polynomial(self, xi: Array, eta: Any, degree: int) -> Any:
+        """The sum of f^(i)(xi, 0) eta^i / i! for i <= degree, by Horner's rule."""
         total: Any = 0.0
         for coefficient in reversed(self.material.coefficients(xi, np.zeros_like(xi), degree)):
             total = total * eta + coefficient
@@ -90,18 +90,23 @@ class Taylor(Approximation):
 
 
 class _Integrated(Approximation):
-    """f(xi, 0) plus a quadrature of df/deta from 0 to eta, by a `rule` on (0, 1)."""
+    """f(xi, 0) + eta m(eta), with the mean slope m = sum_j w_j f'(xi, s_j eta) by `rule`."""
 
     @property
-    def rule(self) -> Iterable[tuple[float, float]]:
+    def rule(self) -> GaussRule:
         raise NotImplementedError
 
     def force(self, xi: Array, eta: Any) -> Any:
         return self.coefficients(xi, eta, 0)[0]
 
     def coefficients(self, xi: Array, eta: Any, degree: int) -> list[Array]:
-        mean: list[Any] = [0.0] * (degree + 1)  # the series of the mean slope
-        for s, w in self.rule:
+        """The terms in d^n of f(xi, 0) + (eta + d) m(eta + d), which are m_(n-1) + eta m_n.
+
+        Here m_n = sum_j w_j (n + 1) s_j^n c_(n+1), with the law's coefficients c about s_j eta,
+        and m_(-1) = f(xi, 0).
+        """
+        mean: list[Any] = [0.0] * (degree + 1)
+        for s, w in zip(self.rule.nodes, self.rule.weights, strict=True):
             terms = self.material.coefficients(xi, s * eta if s else np.zeros_like(xi), degree + 1)
             mean = [m + w * (n + 1) * s**n * terms[n + 1] for n, m in enumerate(mean)]
         lower = [self.material.force(xi, np.zeros_like(xi)), *mean[:-1]]
@@ -111,7 +116,7 @@ class _Integrated(Approximation):
 class Trapezoidal(_Integrated):
     """f(xi, 0) + eta (f'(xi, 0) + f'(xi, eta)) / 2. The force errs by O(eta^3)."""
 
-    rule = ((0.0, 0.5), (1.0, 0.5))
+    rule = GaussRule(nodes=np.array([0.0, 1.0]), weights=np.array([0.5, 0.5]))
 
 
 @dataclass(frozen=True, repr=False)
@@ -125,5 +130,5 @@ class Quadrature(_Integrated):
         self._check(whole, "points")
 
     @property
-    def rule(self) -> Iterable[tuple[float, float]]:
-        return zip(*unit_gauss(self.points), strict=True)
+    def rule(self) -> GaussRule:
+        return unit_gauss(self.points)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,25 @@ from perilab.materials.scales import singularity
 from perilab.materials.series import taylor_coefficients
 
 
+class GaussRule(NamedTuple):
+    """The integral of g over (0, 1) is about sum(weights * g(nodes))."""
+
+    nodes: Array
+    weights: Array
+
+
+class CompiledLaw(NamedTuple):
+    """f(xi, eta) = coefficient(xi) law(xi, eta), where numba can compile `law`."""
+
+    law: Callable[..., Any]
+    coefficient: Callable[[Array], Array]
+
+
 @cache
-def unit_gauss(points: int) -> tuple[Array, Array]:
-    """Nodes and weights of the Gauss-Legendre rule on (0, 1)."""
+def unit_gauss(points: int) -> GaussRule:
+    """The Gauss-Legendre rule on (0, 1)."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
+    return GaussRule(nodes=(nodes + 1) / 2, weights=weights / 2)
 
 
 def horizon_or_infinite(name: str, value: Any) -> float:
@@ -49,8 +63,8 @@ class Material(Spec):
         return None
 
     @property
-    def compiled(self) -> tuple[Callable[..., Any], Callable[[Array], Array]] | None:
-        """(law, coefficient) with f = coefficient(xi) law(xi, eta), if numba can compile law."""
+    def compiled(self) -> CompiledLaw | None:
+        """The force in the form that a compiled loop takes, if it has one."""
         return None
 
     @property

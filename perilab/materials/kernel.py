@@ -40,40 +40,47 @@ class Kernel:
         values = C(xi)
         self.reach = scales.decay_length(lambda _: values, horizon, "C")
         top = self.reach or 1.0
-        #: Where each octave starts, and about the integral of |C| over it.
+        #: Where each octave starts, and about the integrals of |C| and of xi^2 |C| over it.
         self._starts = xi[:, 0]
         self._mass = (np.abs(values) * xi).mean(1)
+        self._stiffness = self._mass * self._starts**2
         inside = self._starts < top
-        stiffness = self._mass * self._starts**2
         #: The power p of C ~ xi^-p at 0. Waves need only p < 3.
         self.singularity = scales.singularity(C, horizon)
         #: Whether C itself is integrable at 0, so that there is a highest frequency.
         self.integrable = dies_out(self._mass[inside][::-1])
         #: Whether xi^2 C is integrable at infinity, so that long waves have a speed.
-        self._classical = horizon < math.inf or dies_out(stiffness)
-
+        self._classical = horizon < math.inf or dies_out(self._stiffness)
         #: The length at which most of the stiffness lies. A power law has none, and gets 1.
-        self.length = 1.0
-        if self.integrable or self._classical:
-            weight = np.nan_to_num(self._mass if self.integrable else stiffness, nan=0, posinf=0)
-            self.length = min(top, float(xi[np.argmax(weight * inside), -1]))
-
-        if self.singularity > STRONG:
-            self._shortest = scales.shortest_length(horizon)
-            self.pieces = Piecewise(C, half_octaves(self._shortest, top), self._felt_near)
-            felt = self._felt_near(self.pieces.centre)
-        else:
-            self._shortest = 0.0
-            octaves = math.ceil(math.log2(top / self.length))
-            self.pieces = Piecewise(C, np.r_[0, top * 2.0 ** np.arange(-octaves - 1, 0.25, 0.5)])
-            felt = self.pieces.mass.sum()
-
-        narrow = self.pieces.half < 1e-11 * self.pieces.centre
-        poles = self.pieces.centre[narrow & (self.pieces.mass > 1e-3 * felt)]
+        self.length = self._typical_length(xi[:, -1], top)
+        #: Where the pieces start: at 0, unless the singularity is strong.
+        self._shortest = scales.shortest_length(horizon) if self.singularity > STRONG else 0.0
+        self.pieces = self._cut_into_pieces(top)
         #: Where not even xi^2 C is integrable.
-        self.pole = float(poles[0]) if len(poles) else None
-        if not dies_out(stiffness[inside][::-1]):
-            self.pole = 0.0
+        self.pole = self._inner_pole() if dies_out(self._stiffness[inside][::-1]) else 0.0
+
+    def _typical_length(self, octave_ends: Array, top: float) -> float:
+        """The end of the octave below `top` that holds most of |C|, or else of xi^2 |C|."""
+        if not (self.integrable or self._classical):
+            return 1.0
+        weight = np.nan_to_num(self._mass if self.integrable else self._stiffness, nan=0, posinf=0)
+        heaviest = np.argmax(weight * (self._starts < top))
+        return min(top, float(octave_ends[heaviest]))
+
+    def _cut_into_pieces(self, top: float) -> Piecewise:
+        """Half octaves up to `top`, from the shortest bond or from just below `length`."""
+        if self._shortest:
+            return Piecewise(self._C, half_octaves(self._shortest, top), self._felt_near)
+        octaves = math.ceil(math.log2(top / self.length))
+        return Piecewise(self._C, np.r_[0, top * 2.0 ** np.arange(-octaves - 1, 0.25, 0.5)])
+
+    def _inner_pole(self) -> float | None:
+        """A piece that is bisected down to a point and still holds 0.1% of the integral of |C|."""
+        pieces = self.pieces
+        felt = self._felt_near(pieces.centre) if self._shortest else pieces.mass.sum()
+        narrow = pieces.half < 1e-11 * pieces.centre
+        poles = pieces.centre[narrow & (pieces.mass > 1e-3 * felt)]
+        return float(poles[0]) if len(poles) else None
 
     def _felt_near(self, length: Array) -> Array:
         """The integral of |C| min(1, (xi / length)^2): what a wave of that length feels."""
@@ -137,6 +144,7 @@ class Kernel:
         return self._integrated(flat).reshape(np.shape(k))
 
     def _integrated(self, k: Array) -> Array:
+        """2 (head + pieces + tail), each the integral of C (1 - cos k xi) over its part."""
         half = self.pieces.one_minus_cosine(k)
         if self._head:  # 1 - cos k xi is (k xi)^2 / 2 there
             half = half + self._head * np.minimum(k, 1 / self._shortest) ** 2 / 2
@@ -145,7 +153,10 @@ class Kernel:
         return 2 * half
 
     def _interpolated(self, k: Array, spans: int) -> Array:
-        """symbol / k^2 as a Chebyshev series on each of `spans` equal intervals of k."""
+        """symbol / k^2 as a Chebyshev series on each of `spans` equal intervals of k.
+
+        It buys speed: 24 integrals for each interval, instead of one for each k.
+        """
         width = k.max() / spans
         points = chebyshev.chebpts1(24)
         at = (np.arange(spans) + (points[:, None] + 1) / 2) * width

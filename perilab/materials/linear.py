@@ -44,7 +44,9 @@ class Gaussian(LinearMaterial):
         return peak * np.exp(-((xi / self.length) ** 2))
 
     def symbol(self, k: Array) -> Array:
-        return -4 * self.E / self.length**2 * np.expm1(-(np.clip(k * self.length / 2, -9, 9) ** 2))
+        """rho omega^2 = (4 E / l^2) (1 - exp(-(k l / 2)^2))."""
+        scaled = np.clip(k * self.length / 2, -9, 9)  # exp(-81) is below round-off
+        return -4 * self.E / self.length**2 * np.expm1(-(scaled**2))
 
     @property
     def reach(self) -> float:
@@ -98,10 +100,19 @@ class Micromodulus(LinearMaterial):
         kernel = self.kernel
         if kernel.pole is not None:
             self._require_sound("C")
+        self._require_even()
+        if kernel.reach == 0:
+            raise ValueError("C is zero or undefined everywhere inside the horizon.")
+        self._require_sound("C")
+
+    def _require_even(self) -> None:
+        """C(xi) = C(-xi) at the nodes of the kernel's quadrature."""
+        kernel = self.kernel
         xi = kernel.pieces.nodes.ravel()
         if kernel.reach == 0:  # C may still live on xi < 0
             xi = np.geomspace(1e-9, 1, 999) * min(self.horizon, 1e3)
-        right, left = self._C(xi), self._C.unchecked(-xi)
+        right = self._C(xi)
+        left = self._C.unchecked(-xi)
         level = xi**kernel.singularity  # so that a singularity hides nothing beside it
         size = level * np.abs(right)
         difference = level * np.abs(right - left)
@@ -114,9 +125,6 @@ class Micromodulus(LinearMaterial):
                 f"C is not even: C({xi[i]:.3g}) = {right[i]:.6g} but C({-xi[i]:.3g}) = "
                 f"{left[i]:.6g}. Write it in terms of abs(xi)."
             )
-        if kernel.reach == 0:
-            raise ValueError("C is zero or undefined everywhere inside the horizon.")
-        self._require_sound("C")
 
     @cached_property
     def _C(self) -> Field:

@@ -6,13 +6,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from perilab.inputs.checks import Array, positive
 from perilab.inputs.fields import Field, FieldLike
-from perilab.materials.base import Material, horizon_or_infinite
+from perilab.materials.base import CompiledLaw, Material, horizon_or_infinite
 from perilab.materials.linearity import is_linear
 from perilab.materials.scales import decay_length, octave_samples
 from perilab.materials.series import Series
@@ -22,15 +22,25 @@ from perilab.materials.series import Series
 
 
 def bond_stretch(xi: Any, eta: Any) -> Any:
+    """sign(y) (|y| - |xi|) / |xi|."""
     return (eta + (xi - np.copysign(xi, xi + eta))) / np.abs(xi)
 
 
 def quadratic(xi: Any, eta: Any) -> Any:
+    """(|y| - |xi|)^2 y."""
     return np.square(eta + (xi - np.copysign(xi, xi + eta))) * (xi + eta)
 
 
 def cubic(xi: Any, eta: Any) -> Any:
+    """(y^2 - xi^2) y."""
     return eta * (2 * xi + eta) * (xi + eta)
+
+
+class Toughness(NamedTuple):
+    """Both are None for bonds that never break."""
+
+    critical_stretch: float | None
+    fracture_energy: float | None
 
 
 class BuiltInLaw(Material):
@@ -42,8 +52,8 @@ class BuiltInLaw(Material):
         raise NotImplementedError
 
     @property
-    def compiled(self) -> tuple[Callable[..., Any], Callable[[Array], Array]]:
-        return type(self).law, self.coefficient
+    def compiled(self) -> CompiledLaw:
+        return CompiledLaw(type(self).law, self.coefficient)
 
     def force(self, xi: Array, eta: Any) -> Any:
         return self.coefficient(xi) * type(self).law(xi, eta)
@@ -79,12 +89,14 @@ class BondStretch(BuiltInLaw):
     def coefficient(self, xi: Array) -> Array:
         return np.full(np.shape(xi), 2 * self.E / self.horizon**2)
 
-    def toughness(self, factor: float) -> tuple[float | None, float | None]:
-        """(critical stretch s, fracture energy G) in a body with G = factor E horizon s^2."""
+    def toughness(self, factor: float) -> Toughness:
+        """The critical stretch s and the fracture energy G = factor E horizon s^2 of a body."""
         scale = factor * self.E * self.horizon
         if self.fracture_energy:
-            return math.sqrt(self.fracture_energy / scale), self.fracture_energy
-        return self.critical_stretch, self.critical_stretch and scale * self.critical_stretch**2
+            return Toughness(math.sqrt(self.fracture_energy / scale), self.fracture_energy)
+        if self.critical_stretch:
+            return Toughness(self.critical_stretch, scale * self.critical_stretch**2)
+        return Toughness(None, None)
 
     @property
     def calibration(self) -> float:
@@ -158,13 +170,20 @@ class PairForce(Material):
         self._check(horizon_or_infinite, "horizon")
         if not self.reach:
             raise ValueError("f is zero or undefined everywhere inside the horizon.")
+        self._require_third_law()
+        self._require_sound("f")
+
+    def _require_third_law(self) -> None:
+        """f(xi, eta) + f(-xi, -eta) = 0 on the eight longest octaves, at strains of -3% and 5%."""
         xi = octave_samples(self.reach)[-8:, ::8].reshape(-1, 1)
         eta = xi * np.array([-0.03, 0.05])
-        self._f(xi, 0 * xi)
-        there, back = self.force(xi, eta), self.force(-xi, -eta)
+        self._f(xi, 0 * xi)  # refuses a force that is not finite at rest
+        there = self.force(xi, eta)
+        back = self.force(-xi, -eta)
         # A law may be undefined at these strains, if it is so both ways.
         defined = np.isfinite(there)
-        there, back = np.where(defined, there, 0), np.where(defined | np.isfinite(back), back, 0)
+        there = np.where(defined, there, 0)
+        back = np.where(defined | np.isfinite(back), back, 0)
         wrong = ~(np.abs(there + back) <= 1e-9 * np.abs(there).max())
         if wrong.any():
             i, j = np.argwhere(wrong)[wrong.sum() // 2]
@@ -173,7 +192,6 @@ class PairForce(Material):
                 f"eta = {eta[i, j]:.3g} it is {there[i, j]:.6g} one way and {back[i, j]:.6g} the "
                 "other. A central force carries the factor sign(xi + eta)."
             )
-        self._require_sound("f")
 
     @cached_property
     def _f(self) -> Field:
@@ -191,7 +209,9 @@ class PairForce(Material):
     @cached_property
     def reach(self) -> float:
         def size(xi: Array) -> Array:
-            rest, nudged, strained = (self.force(xi, s * xi) for s in (0, 1e-6, 0.05))
+            rest = self.force(xi, 0 * xi)
+            nudged = self.force(xi, 1e-6 * xi)
+            strained = self.force(xi, 0.05 * xi)
             return np.fmax(np.abs(strained), 1e6 * np.abs(nudged - rest)) / xi
 
         return decay_length(size, self.horizon, "f")

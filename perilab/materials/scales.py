@@ -2,7 +2,8 @@
 
 A horizon may be a nanometre or a light year, and a kernel with no horizon has no stated length at
 all. So it is sampled on every octave that any system of units could need. The outermost octaves
-then tell how it behaves towards 0 and towards infinity.
+then tell how it behaves towards 0 and towards infinity. An adaptive quadrature cannot stand in
+for this: it starts from lengths near 1, and finds only zeros in a kernel a nanometre wide.
 """
 
 from __future__ import annotations
@@ -35,8 +36,8 @@ def octave_samples(horizon: float) -> Array:
 @np.errstate(all="ignore")
 def singularity(C: Callable[[Array], Array], horizon: float) -> float:
     """The power p of C ~ xi^-p towards xi = 0, or 0 for a kernel that stays bounded there."""
-    inner, outer = np.abs(C(shortest_length(horizon) * np.array([1.0, 2.0**TREND])))
-    power = float(np.log2(inner / outer)) / TREND
+    size = np.abs(C(shortest_length(horizon) * np.array([1.0, 2.0**TREND])))
+    power = float(np.log2(size[0] / size[1])) / TREND  # C(a) / C(2^n a) = 2^(n p)
     return power if 1e-3 < power < math.inf else 0.0
 
 
@@ -75,4 +76,5 @@ def decay_length(size: Callable[[Array], Array], horizon: float, name: str) -> f
             return LONGEST
         weight = mass
     beyond = np.cumsum(weight.ravel()[::-1])[::-1]
-    return float(xi.ravel()[min(np.sum(beyond > ROUND_OFF * beyond[0]), xi.size - 1)])
+    needed = np.sum(beyond > ROUND_OFF * beyond[0])
+    return float(xi.ravel()[min(needed, xi.size - 1)])

@@ -24,29 +24,35 @@ class Series(NDArrayOperatorsMixin):
     def __init__(self, c: list[Any]) -> None:
         self.c = c
 
-    def _terms(self, value: Any) -> list[Any]:
+    def terms_of(self, value: Any) -> list[Any]:
+        """The coefficients of a series, or of a constant as a series of this one's degree."""
         return value.c if isinstance(value, Series) else [value] + [0.0] * (len(self.c) - 1)
 
     def __array__(self, *args: Any, **kwargs: Any) -> Array:
         raise TypeError("a power series is not an array")
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        if function is not np.where:
+        if function is not np.where or len(args) != 3:
             return NotImplemented
-        condition, (yes, no) = self._terms(args[0])[0], map(self._terms, args[1:])
+        condition = self.terms_of(args[0])[0]
+        yes = self.terms_of(args[1])
+        no = self.terms_of(args[2])
         return Series([np.where(condition, a, b) for a, b in zip(yes, no, strict=True)])
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **kwargs: Any) -> Any:
         if method != "__call__" or kwargs:
             return NotImplemented
-        name, x, y = ufunc.__name__, inputs[0], inputs[-1]
-        a, b = self._terms(x), self._terms(y)
+        name = ufunc.__name__
+        x = inputs[0]
+        y = inputs[-1]
+        a = self.terms_of(x)
+        b = self.terms_of(y)
         if name in ("sign", "heaviside") and x is self:
             return ufunc(_leading(a), *inputs[1:])
         if name in _COMPARISONS:
             return ufunc(_leading([p - q for p, q in zip(a, b, strict=True)]), 0)
         if name in _PIECEWISE_CONSTANT:
-            return ufunc(*(self._terms(value)[0] for value in inputs))
+            return ufunc(*(self.terms_of(value)[0] for value in inputs))
         if name in ("add", "subtract"):
             return Series([ufunc(p, q) for p, q in zip(a, b, strict=True)])
         if name in ("multiply", "divide") and not isinstance(y, Series):
@@ -54,25 +60,35 @@ class Series(NDArrayOperatorsMixin):
         if name == "multiply":
             if not isinstance(x, Series):
                 return Series([x * q for q in b])
-            return Series([sum(a[j] * b[n - j] for j in range(n + 1)) for n in range(len(a))])
+            return _product(a, b)
         if name == "divide":
-            c: list[Any] = []
-            for n in range(len(a)):
-                c.append((a[n] - sum(c[j] * b[n - j] for j in range(n))) / b[0])
-            return Series(c)
+            return _quotient(a, b)
         if name in _IDENTITIES:
             return _IDENTITIES[name](*inputs)
         if name in _SLOPES:
-            return self._chain(ufunc(a[0]), _SLOPES[name])
+            return self.chain(ufunc(a[0]), _SLOPES[name])
         return NotImplemented
 
-    def _chain(self, value: Array, slope: Callable[[Any], Any]) -> Series:
-        """g(self) from g at the constant term and g', which is needed one degree lower."""
+    def chain(self, value: Array, slope: Callable[[Any], Any]) -> Series:
+        """g(self) = g(c[0]) + the integral of g'(self) self' over d, from g(c[0]) and g'."""
         if len(self.c) == 1:
             return Series([value])
         derivative = Series([n * c for n, c in enumerate(self.c) if n])
         rate = slope(Series(self.c[:-1])) * derivative
         return Series([value, *(c / (n + 1) for n, c in enumerate(rate.c))])
+
+
+def _product(a: list[Any], b: list[Any]) -> Series:
+    """c_n = the sum of a_j b_(n-j) over j <= n."""
+    return Series([sum(a[j] * b[n - j] for j in range(n + 1)) for n in range(len(a))])
+
+
+def _quotient(a: list[Any], b: list[Any]) -> Series:
+    """c_n = (a_n - the sum of c_j b_(n-j) over j < n) / b_0, which solves c b = a."""
+    c: list[Any] = []
+    for n in range(len(a)):
+        c.append((a[n] - sum(c[j] * b[n - j] for j in range(n))) / b[0])
+    return Series(c)
 
 
 def _leading(terms: list[Any]) -> Any:
@@ -87,7 +103,9 @@ def _leading(terms: list[Any]) -> Any:
 
 
 def _angle(y: Any, x: Any) -> Any:
-    y0, x0 = (z.c[0] if isinstance(z, Series) else z for z in (y, x))
+    """The angle of the constant terms (x0, y0), plus that from them to (x, y)."""
+    x0 = x.c[0] if isinstance(x, Series) else x
+    y0 = y.c[0] if isinstance(y, Series) else y
     return np.arctan2(y0, x0) + np.arctan((x0 * y - y0 * x) / (x0 * x + y0 * y))
 
 
@@ -96,7 +114,7 @@ def _power(x: Any, p: Any) -> Any:
         return np.exp(p * np.log(x))
     if np.ndim(p) == 0 and p == 0:
         return 1.0
-    return x._chain(np.power(x.c[0], p), lambda z: p * _power(z, p - 1.0))
+    return x.chain(np.power(x.c[0], p), lambda z: p * _power(z, p - 1.0))
 
 
 _COMPARISONS = {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal"}
@@ -145,17 +163,19 @@ def taylor_coefficients(f: Callable[..., Any], xi: Array, eta: Any, degree: int)
 
     def towards(side: float) -> list[Any]:
         seed = Series([eta, side, *[0.0] * degree][: degree + 1])
-        return seed._terms(f(xi, seed))
+        return seed.terms_of(f(xi, seed))
 
-    shape, kinks = np.broadcast(xi, eta).shape, Series.kinks
+    shape = np.broadcast(xi, eta).shape
+    kinks = Series.kinks
     with np.errstate(all="ignore"):
         try:
             terms = towards(1.0)
             if Series.kinks != kinks and not np.any(eta):
                 terms = [(terms[n] + (-1) ** n * left) / 2 for n, left in enumerate(towards(-1.0))]
         except (TypeError, AttributeError, ValueError):
-            flat = (np.broadcast_to(z, shape).ravel() for z in (xi, eta))
-            terms = list(_fitted(f, next(flat), next(flat), degree).reshape(degree + 1, *shape))
+            flat_xi = np.broadcast_to(xi, shape).ravel()
+            flat_eta = np.broadcast_to(eta, shape).ravel()
+            terms = list(_fitted(f, flat_xi, flat_eta, degree).reshape(degree + 1, *shape))
     return [np.broadcast_to(np.asarray(term, float), shape) for term in terms]
 
 
@@ -169,7 +189,8 @@ def _fitted(f: Callable[..., Any], xi: Array, eta: Array, degree: int) -> Array:
     to_powers = np.zeros((count, count))
     for n, unit in enumerate(np.eye(count)):
         to_powers[: n + 1, n] = chebyshev.cheb2poly(unit)
-    terms, todo = np.empty((degree + 1, len(xi))), np.arange(len(xi))
+    terms = np.empty((degree + 1, len(xi)))
+    todo = np.arange(len(xi))
     for shrink in 8 * 6.0 ** np.arange(9):
         radius = np.abs(xi[todo]) / shrink
         values = np.array([f(xi[todo], eta[todo] + s * radius) for s in nodes])
@@ -177,7 +198,9 @@ def _fitted(f: Callable[..., Any], xi: Array, eta: Array, degree: int) -> Array:
         powers = to_powers @ (to_series @ (values - mean))
         powers[0] += mean
         terms[:, todo] = powers[: degree + 1] / radius ** np.arange(degree + 1)[:, None]
-        todo = todo[~(np.abs(powers[-2:]).max(0) <= 2.0**degree * 1e-10 * np.abs(values).max(0))]
+        highest = np.abs(powers[-2:]).max(0)
+        resolved = highest <= 2.0**degree * 1e-10 * np.abs(values).max(0)
+        todo = todo[~resolved]
         if not len(todo):
             break
     return terms
