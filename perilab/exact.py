@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,38 +50,55 @@ def _front(travel: float, length: float) -> float:
     return travel + length * (12 + 10 * (travel / length) ** (1 / 3))
 
 
-def _gaussian_modes(
-    x: Array, t: Array, material: Gaussian, rho: float, width: float
-) -> tuple[Array, Array, float, float, Array]:
-    """(k, omega, dk, the largest omega, which x the wave has reached) for the midpoint rule.
+class _Modes(NamedTuple):
+    """The midpoint rule in k for a Fourier integral on the Gaussian bar."""
 
-    The rule is exact until the wave's images arrive. Beyond the last k nothing is left of a
-    pulse of this `width`, or else omega has its largest value, and those waves swing in place.
+    k: Array
+    dk: float
+    omega: Array
+    omega_max: float  # the limit for short waves, which swing in place
+    reached: Array  # which x the wave has got to
+
+
+def _gaussian_modes(x: Array, t: Array, material: Gaussian, rho: float, width: float) -> _Modes:
+    """k_j = (j + 1/2) dk, which is exact until the wave's images, 2 pi / dk apart, arrive.
+
+    Beyond the last k nothing is left of a pulse of this `width`, or else omega = omega_max.
     """
     speed = math.sqrt(material.E / positive("rho", rho))
     length = material.length
     travel = speed * np.abs(t).max(initial=0)
     extent = _front(travel, length) + 7 * width
-    near = np.abs(x) < extent
-    step = 2 * np.pi / (np.abs(x[near]).max(initial=0) + extent)
-    if (count := 14 / max(width, length) / step) > 1e8:
+    reached = np.abs(x) < extent
+    dk = 2 * np.pi / (np.abs(x[reached]).max(initial=0) + extent)
+    count = 14 / max(width, length) / dk
+    if count > 1e8:
         raise ValueError(f"t spans {count:.2g} wavelengths; use a smaller one.")
-    k = step * (np.arange(math.ceil(count)) + 0.5)
-    return k, np.sqrt(material.symbol(k) / rho), step, 2 * speed / length, near
+    k = dk * (np.arange(math.ceil(count)) + 0.5)
+    omega = np.sqrt(material.symbol(k) / rho)
+    return _Modes(k, dk, omega, omega_max=2 * speed / length, reached=reached)
 
 
 def pulse(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1, width: float = 1) -> Any:
-    """The infinite bar of `Gaussian(E, length)` released from u0 = exp(-(x / width)^2)."""
+    """The infinite bar of `Gaussian(E, length)` released from u0 = exp(-(x / width)^2).
+
+    u = u0 cos(w t) + the integral over k > 0 of A (cos(omega t) - cos(w t)) cos(k x), with
+    A = width exp(-(k width / 2)^2) / sqrt(pi) and w = 2 sqrt(E / rho) / length.
+    """
     material = Gaussian(E, length)
     width = positive("width", width)
 
     def solution(x: Array, t: Array) -> Array:
-        k, omega, step, top, near = _gaussian_modes(x, t, material, rho, width)
-        weight = step * width / math.sqrt(math.pi) * np.exp(-((k * width / 2) ** 2))
-        local = np.cos(top * t)
-        x = x * near
-        rest = _superpose(x, t, k, lambda q: weight[q] * (np.cos(omega[q] * t) - local))
-        return near * (local * np.exp(-((x / width) ** 2)) + rest)
+        modes = _gaussian_modes(x, t, material, rho, width)
+        weight = modes.dk * width / math.sqrt(math.pi) * np.exp(-((modes.k * width / 2) ** 2))
+        in_place = np.cos(modes.omega_max * t)
+
+        def amplitudes(part: slice) -> Array:
+            return weight[part] * (np.cos(modes.omega[part] * t) - in_place)
+
+        x = np.where(modes.reached, x, 0)
+        u = in_place * np.exp(-((x / width) ** 2)) + _superpose(x, t, modes.k, amplitudes)
+        return np.where(modes.reached, u, 0)
 
     return _on_grid(solution, x, t)
 
@@ -89,18 +106,22 @@ def pulse(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1, width
 def jump(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1) -> Any:
     """The infinite bar of `Gaussian(E, length)` started with u0 = 0 and v0 = sign(x).
 
-    The displacement jumps at x = 0 by 2 sin(w t) / w, with w = 2 sqrt(E / rho) / length.
+    The displacement jumps at x = 0 by 2 sin(w t) / w, with w = 2 sqrt(E / rho) / length:
+    u = sign(x) sin(w t) / w + the integral over k > 0 of
+    2 (sin(omega t) / omega - sin(w t) / w) sin(k x) / (pi k).
     """
     material = Gaussian(E, length)
 
     def solution(x: Array, t: Array) -> Array:
-        k, omega, step, top, near = _gaussian_modes(x, t, material, rho, 0)
-        local = np.sin(top * t) / top
+        modes = _gaussian_modes(x, t, material, rho, 0)
+        in_place = np.sin(modes.omega_max * t) / modes.omega_max
 
-        def amplitudes(q: slice) -> Array:
-            return -2j * step / (np.pi * k[q]) * (np.sin(omega[q] * t) / omega[q] - local)
+        def amplitudes(part: slice) -> Array:
+            omega = modes.omega[part]
+            return -2j * modes.dk / (np.pi * modes.k[part]) * (np.sin(omega * t) / omega - in_place)
 
-        return np.where(near, local, t) * np.sign(x) + _superpose(x * near, t, k, amplitudes)
+        waves = _superpose(np.where(modes.reached, x, 0), t, modes.k, amplitudes)
+        return np.where(modes.reached, in_place, t) * np.sign(x) + waves
 
     return _on_grid(solution, x, t)
 
@@ -108,7 +129,11 @@ def jump(x: Any, t: Any, E: float = 1, rho: float = 1, length: float = 1) -> Any
 def dalembert(
     x: Any, t: Any, u0: FieldLike = 0, v0: FieldLike = 0, E: float = 1, rho: float = 1
 ) -> Any:
-    """The infinite classical bar, rho u_tt = E u_xx."""
+    """The infinite classical bar, rho u_tt = E u_xx.
+
+    u = (u0(x - c t) + u0(x + c t)) / 2 + the integral of v0 / (2 c) from x - c t to x + c t,
+    with c = sqrt(E / rho).
+    """
     shape = Field("u0", u0, "x")
     speed = Field("v0", v0, "x")
     c = math.sqrt(positive("E", E) / positive("rho", rho))
@@ -154,10 +179,177 @@ def _pieces(field: Field, given: Any, low: float, high: float, x: Array) -> Piec
     return Piecewise(field, np.union1d(edges, scouts[np.r_[turns, turns + 1]]))
 
 
-def _wavenumbers(step: float, k_max: float) -> tuple[Array, Array]:
-    """The trapezoidal rule and its weights, crowded at k = 0, where a heavy tail has a kink."""
-    s = np.arange(-150, k_max / step) / 4
-    return 4 * step * np.logaddexp(0, s), step / (1 + np.exp(-s))
+class _Rule(NamedTuple):
+    k: Array
+    weights: Array
+
+
+def _wavenumbers(dk: float, k_max: float) -> _Rule:
+    """The trapezoidal rule in s, with steps of 1/4, for k = 4 dk log(1 + exp(s)).
+
+    The nodes lie dk apart, but crowd at k = 0, where a heavy tail has a kink.
+    """
+    s = np.arange(-150, k_max / dk) / 4
+    return _Rule(k=4 * dk * np.logaddexp(0, s), weights=dk / (1 + np.exp(-s)))
+
+
+class _Datum(NamedTuple):
+    """u0 or v0, and the `swing`(omega, t) of a mode that starts from it."""
+
+    field: Field
+    pieces: Piecewise
+    swing: Callable[[Any, Array], Array]
+
+
+class _Refined(NamedTuple):
+    """A parameter of the rule in k, and the error in u that it leaves."""
+
+    value: float
+    error: float
+
+
+def _cosine(omega: Any, t: Array) -> Array:
+    return np.cos(omega * t)
+
+
+def _sine_over_omega(omega: Any, t: Array) -> Array:
+    return t * np.sinc(omega * t / np.pi)
+
+
+def _initial_data(bar: Bar) -> list[_Datum]:
+    """Those of u0 and v0 that are not zero."""
+    low, high = bar.domain
+    ends = np.array(bar.domain)
+    data = []
+    for name, swing in {"u0": _cosine, "v0": _sine_over_omega}.items():
+        field = bar.field(name)
+        if field.zero:
+            continue
+        pieces = _pieces(field, getattr(bar, name), low, high, ends)
+        if np.abs(field(ends)).max() > 1e-6 * np.abs(field(pieces.nodes)).max():
+            raise ValueError(f"{name} must die out before the ends of domain = {bar.domain}.")
+        data.append(_Datum(field, pieces, swing))
+    return data
+
+
+class _FourierIntegral:
+    """u = the sum over the data g of g(x) S(w, t) + Re of the integral over k > 0 of A exp(i k x).
+
+    A = G(k) (S(omega, t) - S(w, t)) / pi, where G is the transform of g and S its swing. The
+    shortest waves all swing in place at w = `omega_max`; taking that out makes A decay even for
+    rough data. A kernel that is not integrable has no w, and nothing is taken out.
+    """
+
+    def __init__(self, bar: Bar, data: list[_Datum]) -> None:
+        self.material = bar.material
+        self.rho = bar.rho
+        self.data = data
+        support = np.concatenate([datum.pieces.support() for datum in data])
+        #: The data vanish outside (low, high).
+        self.low = support.min() if len(support) else bar.domain[0]
+        self.high = support.max() if len(support) else bar.domain[1]
+        kernel = bar.material.kernel
+        self.omega_max = None
+        if kernel.integrable:  # rho w^2 is the integral of C over the line
+            self.omega_max = math.sqrt(2 * kernel.pieces.weights.sum() / bar.rho)
+
+    def __call__(self, x: Array, t: Array) -> Array:
+        t_max = np.abs(t).max()
+        reached = self._reached(x, t_max)
+        x = np.where(reached, x, self.low)
+        rule = self._choose_rule(x, t_max)
+        u = np.zeros((len(t), len(x)))
+        u[:, reached] = self._integral(x[reached], t, rule)
+        if self.omega_max is not None:
+            inside = np.clip(x, self.low, self.high)
+            for datum in self.data:
+                u += (x == inside) * datum.field(inside) * datum.swing(self.omega_max, t)
+        return reached * u
+
+    def _omega(self, k: Array) -> Array:
+        return np.sqrt(np.maximum(self.material.symbol(k), 0) / self.rho)
+
+    def _amplitude(self, k: Array, t: Array) -> Array:
+        """A[t, k]."""
+        omega = self._omega(k)
+        moves = np.abs(omega - (self.omega_max or 0)) > 1e-15 * omega
+        total = np.zeros((len(t), len(k)), complex)
+        for datum in self.data:
+            in_place = 0 if self.omega_max is None else datum.swing(self.omega_max, t)
+            swing = datum.swing(omega[moves], t) - in_place
+            total[:, moves] += datum.pieces.transform(k[moves]) * swing
+        return total / np.pi
+
+    def _integral(self, x: Array, t: Array, rule: _Rule) -> Array:
+        def amplitudes(part: slice) -> Array:
+            return rule.weights[part] * self._amplitude(rule.k[part], t)
+
+        return _superpose(x, t, rule.k, amplitudes)
+
+    def _reached(self, x: Array, t_max: float) -> Array:
+        """The x that a wave can get to. None has rho c^2 above the integral of xi^2 |C|."""
+        pieces = self.material.kernel.pieces
+        fastest = math.sqrt(np.sum(np.abs(pieces.weights) * pieces.nodes**2) / self.rho)
+        front = _front(fastest * t_max, self.material.reach)
+        return (x > self.low - front) & (x < self.high + front)
+
+    def _size_of_u(self, t_max: float) -> float:
+        """max |u0| + t_max max |v0|."""
+        size = 0.0
+        for datum in self.data:
+            largest = np.abs(datum.field(datum.pieces.nodes)).max()
+            size += largest if datum.swing is _cosine else largest * t_max
+        return size
+
+    def _choose_rule(self, x: Array, t_max: float) -> _Rule:
+        """A rule that is good to round-off at two times and a few of the x, or else a warning."""
+        times = t_max * np.array([[0.37], [1]])
+        places = np.r_[x[:: len(x) // 32 + 1], x.min(), x.max()]
+        places = np.r_[places, np.linspace(self.low, self.high, 33)]
+        span = np.ptp(places)
+        speed = span * self._omega(np.array([1 / span])).item()  # omega / k at k = 1 / span
+        first_dk = 2 * np.pi / (2 * span + speed * t_max)
+        scale = self._size_of_u(t_max)
+        k_max = self._widen_band(first_dk, times, scale)
+        tolerance = max(1e-13 * scale, k_max.error / 10)
+        dk = self._halve_spacing(first_dk, k_max.value, places, times, tolerance)
+        error = k_max.error + dk.error
+        if error > 1e-6 * scale:
+            warn(
+                f"The exact solution is good to only about {3 * error / scale:.0e} "
+                "here: the data are rough, or the waves travel very many of their own lengths."
+            )
+        return _wavenumbers(dk.value, k_max.value)
+
+    def _widen_band(self, dk: float, times: Array, scale: float) -> _Refined:
+        """k_max: from the finest detail of the data, until the band's upper half adds nothing."""
+        widest = dk * MOST_WAVENUMBERS / 2
+        k_max = max(64 * dk, *(8 / datum.pieces.half.min() for datum in self.data))
+        while True:
+            k_max = min(k_max, widest)
+            rule = _wavenumbers(dk, k_max)
+            size = rule.weights * np.abs(self._amplitude(rule.k, times)).max(0)
+            error = size[rule.k > k_max / 2].sum()
+            if error <= 1e-13 * scale or k_max == widest:
+                break
+            k_max *= 4
+        from_here_on = np.cumsum(size[::-1])[::-1]
+        return _Refined(rule.k[from_here_on > 1e-14 * scale].max(initial=0) + 8 * dk, error)
+
+    def _halve_spacing(
+        self, dk: float, k_max: float, places: Array, times: Array, tolerance: float
+    ) -> _Refined:
+        """dk: halved until that changes u by no more than `tolerance`."""
+        coarse = self._integral(places, times, _wavenumbers(dk, k_max))
+        while True:
+            fine = self._integral(places, times, _wavenumbers(dk / 2, k_max))
+            change = np.abs(fine - coarse).max()
+            if change <= tolerance:
+                return _Refined(dk, change)
+            coarse = fine
+            dk /= 2
+            if 2 * k_max / dk > MOST_WAVENUMBERS:
+                return _Refined(dk, change)
 
 
 def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
@@ -167,88 +359,9 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     round-off; rough data on a rough kernel fall short of that, and a warning says how far.
     """
     instance("bar", bar, Bar, "a Bar")
-    material = bar.material
-    low, high = bar.domain
-    if not material.linear or not bar.field("force").zero:
+    if not bar.material.linear or not bar.field("force").zero:
         raise ValueError("bar must have a linear material and no force to have an exact solution.")
-    data = {}
-    edge = np.array([low, high])
-    for name in ("u0", "v0"):
-        if not (field := bar.field(name)).zero:
-            data[name] = pieces = _pieces(field, getattr(bar, name), low, high, edge)
-            if np.abs(field(edge)).max() > 1e-6 * np.abs(field(pieces.nodes)).max():
-                raise ValueError(f"{name} must die out before the ends of domain = {bar.domain}.")
+    data = _initial_data(bar)
     if not data:
         return _on_grid(lambda x, t: 0 * x * t, x, t)
-    kernel = material.kernel
-    ends = np.concatenate([pieces.support() for pieces in data.values()])
-    low, high = (ends.min(), ends.max()) if len(ends) else (low, high)
-    # The shortest waves all swing at one frequency, in place. That part needs no integral.
-    top = math.sqrt(2 * kernel.pieces.weights.sum() / bar.rho) if kernel.integrable else None
-
-    def swing(name: str, omega: Any, t: Array) -> Array:
-        return np.cos(omega * t) if name == "u0" else t * np.sinc(omega * t / np.pi)
-
-    def spectrum(k: Array, t: Array) -> Array:
-        omega = np.sqrt(np.maximum(material.symbol(k), 0) / bar.rho)
-        total = np.zeros((len(t), len(k)), complex)
-        moves = np.abs(omega - (top or 0)) > 1e-15 * omega
-        for name, pieces in data.items():
-            local = 0 if top is None else swing(name, top, t)
-            total[:, moves] += pieces.transform(k[moves]) * (swing(name, omega[moves], t) - local)
-        return total / np.pi
-
-    def integral(x: Array, t: Array, step: float, k_max: float) -> Array:
-        k, weights = _wavenumbers(step, k_max)
-        return _superpose(x, t, k, lambda q: weights[q] * spectrum(k[q], t))
-
-    def solution(x: Array, t: Array) -> Array:
-        times = np.abs(t).max() * np.array([[0.37], [1]])
-        fastest = math.sqrt(
-            np.sum(np.abs(kernel.pieces.weights) * kernel.pieces.nodes**2) / bar.rho
-        )
-        front = _front(fastest * times.max(), material.reach)
-        near = (x > low - front) & (x < high + front)
-        x = np.where(near, x, low)
-        places = np.r_[x[:: len(x) // 32 + 1], x.min(), x.max(), np.linspace(low, high, 33)]
-        span = np.ptp(places)
-        speed = span * math.sqrt(max(material.symbol(np.array([1 / span])).item(), 0) / bar.rho)
-        step = 2 * np.pi / (2 * span + speed * times.max())
-        scale = sum(
-            np.abs(bar.field(name)(pieces.nodes)).max() * (1 if name == "u0" else times.max())
-            for name, pieces in data.items()
-        )
-        # From the finest detail of the data, widen the band until its upper half adds nothing.
-        widest = step * MOST_WAVENUMBERS / 2
-        k_max = max(64 * step, *(8 / pieces.half.min() for pieces in data.values()))
-        while True:
-            k, weights = _wavenumbers(step, k_max := min(k_max, widest))
-            size = weights * np.abs(spectrum(k, times)).max(0)
-            error = size[k > k_max / 2].sum()
-            if error <= 1e-13 * scale or k_max == widest:
-                break
-            k_max *= 4
-        k_max = k[np.cumsum(size[::-1])[::-1] > 1e-14 * scale].max(initial=0) + 8 * step
-        rough = integral(places, times, step, k_max)
-        while True:
-            fine = integral(places, times, step / 2, k_max)
-            change = np.abs(fine - rough).max()
-            rough = fine
-            if change <= max(1e-13 * scale, error / 10):
-                break
-            step /= 2
-            if 2 * k_max / step > MOST_WAVENUMBERS:
-                break
-        if error + change > 1e-6 * scale:
-            warn(
-                f"The exact solution is good to only about {3 * (error + change) / scale:.0e} "
-                "here: the data are rough, or the waves travel very many of their own lengths."
-            )
-        u = np.zeros((len(t), len(x)))
-        u[:, near] = integral(x[near], t, step, k_max)
-        if top is not None:
-            inside = np.clip(x, low, high)
-            u += sum((x == inside) * bar.field(name)(inside) * swing(name, top, t) for name in data)
-        return near * u
-
-    return _on_grid(solution, x, t)
+    return _on_grid(_FourierIntegral(bar, data), x, t)

@@ -69,13 +69,13 @@ def reference(bar: Bar, against: FieldLike, x: Array, t: Array) -> Array:
     return np.array([field(x, float(time)) for time in t])
 
 
-def ends_reached(t: Array, u: Array, wanted: Array) -> tuple[float | None, str]:
-    """When a finite bar first parts from the infinite one at its ends, and a note on it."""
+def ends_reached(t: Array, u: Array, wanted: Array) -> float | None:
+    """When a finite bar's `u` first parts from the infinite one's at its ends, if it does."""
     error = np.abs(u - wanted)
     least = ENDS_REACHED * np.abs(wanted).max()
     # An end that is held, driven or strained makes an error of its own, and it is largest there.
     acts = error[:, [0, -1]].max(1) > np.maximum(least, error.max(1) / 2)
-    return _note(t[acts | _stirred(wanted[:, _rim(wanted.shape[1])], least)])
+    return _earliest(t[acts | _stirred(wanted[:, _rim(wanted.shape[1])], least)])
 
 
 def _rim(nodes: int) -> list[int]:
@@ -91,30 +91,26 @@ def _stirred(rim: Array, least: float) -> Array:
     return (np.minimum(np.abs(ends - ends[0]), np.abs(ends - inner)) > least).any(1)
 
 
-def _note(times: Array) -> tuple[float | None, str]:
-    if not len(times):
-        return None, ""
-    return float(times.min()), (
-        f"The wave reaches the ends near t = {times.min():.3g}; from then on the comparison with "
-        "the infinite bar no longer holds."
-    )
+def _earliest(times: Array) -> float | None:
+    return float(times.min()) if len(times) else None
 
 
-def _validity(run: Solution, against: str, wanted: Array) -> tuple[float | None, str]:
+def _valid_until(run: Solution, against: str, wanted: Array) -> float | None:
+    """When the run's bar stops standing for the infinite one, if it does."""
     bar = run.body
     least = ENDS_REACHED * np.abs(wanted).max()
     if bar.periodic and against == "classical":  # periodic data have no ends to reach
         images = (reference(bar, against, run.x + s * np.ptp(bar.domain), run.t) for s in (-1, 1))
         if all(np.abs(image - wanted).max() <= least for image in images):
-            return None, ""
-    when, note = ends_reached(run.t, run.u, wanted)
+            return None
+    when = ends_reached(run.t, run.u, wanted)
     # A wave may come and go between two frames.
     crossings = run.t[-1] * np.sqrt(max(bar.material.modulus, 0) / bar.rho) / run.h
     t = np.linspace(0, run.t[-1], int(min(crossings, 1000)) + 2)
     if len(t) <= 8 * len(run.t):
-        return when, note
+        return when
     times = t[_stirred(reference(bar, against, run.x[_rim(len(run.x))], t), least)]
-    return _note(times if when is None else np.r_[times, when])
+    return _earliest(times if when is None else np.r_[times, when])
 
 
 def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
@@ -130,8 +126,13 @@ def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
     wanted = reference(run.body, against, run.x, run.t)
     if infinite and not wanted.any() and run.u.any():
         raise ValueError("this run is moved only by its ends, and an infinite bar has no ends.")
-    when, note = _validity(run, str(against), wanted) if infinite else (None, "")
-    if note:
+    when = _valid_until(run, str(against), wanted) if infinite else None
+    note = ""
+    if when is not None:
+        note = (
+            f"The wave reaches the ends near t = {when:.3g}; from then on the comparison with "
+            "the infinite bar no longer holds."
+        )
         warn(note)
     return Comparison(run.t, wanted, np.abs(run.u - wanted).max(1), when, note)
 
@@ -188,45 +189,55 @@ def convergence(
         dt = run.dt / (1 if refine == "space" else factor)
         return solve(body, replace(space, h=h), replace(time, dt=dt), t_end, ONLY_ENDS)
 
-    rows: list[tuple[float, ...]] = []
+    rows: list[dict[str, float]] = []
     levels = whole("levels", levels, 2)
     run = solve(body, space, time, t_end, ONLY_ENDS)
     for level in range(levels):
         run = finer(run, 2) if level else run
         error = _distance(run, finer(run, 3)) if exact is None else compare(run, exact).error[-1]
-        rows.append((run.h, run.dt, run.u[0].size // (run.u.ndim // 2), error))
-    table = pandas.DataFrame(rows, columns=["h", "dt", "nodes", "error"])
+        nodes = len(run.x) * (1 if run.y is None else len(run.y))
+        rows.append({"h": run.h, "dt": run.dt, "nodes": nodes, "error": error})
+    table = pandas.DataFrame(rows)
     errors = table["error"].where(table["error"] > ROUND_OFF * np.abs(run.u).max())
     table["order"] = observed_orders(table["dt" if refine == "time" else "h"], errors)
     return Convergence(table, refine)
 
 
 def observed_orders(steps: Any, errors: Any) -> Array:
-    """The slope of log error against log step from each row's predecessor; NaN for the first."""
+    """p_i = log(error_i / error_(i-1)) / log(step_i / step_(i-1)); NaN for the first."""
     with np.errstate(all="ignore"):
         return np.r_[np.nan, np.diff(np.log(errors)) / np.diff(np.log(steps))]
 
 
 def _distance(coarse: Solution, fine: Solution) -> float:
-    """The largest difference at the end. Each coarse node is read from the fine nodes of its own
-    cell only, so that jumps, cracks and holes are never interpolated across.
-    """
+    """max |fine - coarse| over the coarse nodes, at the end."""
     values = _outside_holes(fine)
-    kinds = len(coarse.space.places)
-    for axis, (source, target) in enumerate([(fine.x, coarse.x), (fine.y, coarse.y)]):
-        if source is None or target is None or len(source) == len(target):
-            continue
-        count = min(3 * kinds, len(source))
-        first = np.arange(len(target)) // kinds * kinds * len(source) // len(target)
-        window = np.minimum(first, len(source) - count)[:, None] + np.arange(count)
-        offsets = (source[window] - target[:, None]) / coarse.h
-        powers = offsets[:, None, :] ** np.arange(count)[:, None]
-        weights = np.linalg.solve(powers, np.eye(count)[:, :1])[..., 0]
-        weights[np.abs(weights) < 1e-9] = 0  # a fine node lies on the coarse one
-        terms = np.moveaxis(values, axis, -1)[..., window] * weights
-        total = np.where(weights == 0, 0, terms).sum(-1) / weights.sum(-1)
-        values = np.moveaxis(total, -1, axis)
+    per_cell = len(coarse.space.places)
+    for axis, name in enumerate("xy"):
+        source = getattr(fine, name)
+        target = getattr(coarse, name)
+        if source is not None and len(source) != len(target):
+            along = _interpolate(np.moveaxis(values, axis, -1), source, target, per_cell, coarse.h)
+            values = np.moveaxis(along, -1, axis)
     return float(np.nanmax(np.abs(values - _outside_holes(coarse))))
+
+
+def _interpolate(values: Array, source: Array, target: Array, per_cell: int, h: float) -> Array:
+    """values[..., source] at the coarse nodes `target`, of which a cell of width h has `per_cell`.
+
+    u(x) = sum_j w_j u_j, with sum_j w_j (x_j - x)^n = 1 for n = 0 and 0 for higher n. The x_j are
+    the fine nodes of x's own cell only, so that jumps, cracks and holes are never crossed.
+    """
+    count = min(3 * per_cell, len(source))
+    cell = np.arange(len(target)) // per_cell
+    first = cell * per_cell * len(source) // len(target)
+    window = np.minimum(first, len(source) - count)[:, None] + np.arange(count)
+    offsets = (source[window] - target[:, None]) / h
+    powers = offsets[:, None, :] ** np.arange(count)[:, None]
+    weights = np.linalg.solve(powers, np.eye(count)[:, :1])[..., 0]
+    weights[np.abs(weights) < 1e-9] = 0  # a fine node lies on the coarse one
+    terms = np.where(weights == 0, 0, values[..., window] * weights)  # a hole's NaN has no weight
+    return terms.sum(-1) / weights.sum(-1)
 
 
 def _outside_holes(run: Solution) -> Array:

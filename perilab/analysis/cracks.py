@@ -1,10 +1,10 @@
-"""Following a crack through a plate's damage."""
+"""Following a crack through a plate's damage. A position is a complex number x + i y."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,20 @@ class Crack:
         return f"<Crack: {', '.join(facts)}>"
 
 
+class _Start(NamedTuple):
+    """The `tip` from which a crack grows, and the other end of its notch if it has one."""
+
+    root: complex | None
+    tip: complex
+
+
+class _History(NamedTuple):
+    """The positions of a crack's nodes from its start, by frame, and when it meets another."""
+
+    frames: list[Array]
+    meets: float | None
+
+
 def track_crack(
     run: Solution, notch: int = 0, origin: tuple[float, float] | None = None, threshold: float = 0.3
 ) -> Crack:
@@ -49,81 +63,129 @@ def track_crack(
     followed, and the angle is taken from the x axis.
     A node is cracked when its damage is above `threshold`; a clean cut reads about 0.4.
     """
-    from perilab.analysis.lineage import grown_from
-
     if instance("run", run, Solution, "a Solution").y is None or run.damage is None:
         raise ValueError("run must be a plate's solution to have a crack path.")
-    plate = run.parameters["body"]
     threshold = positive("threshold", threshold)
+    plate = run.parameters["body"]
     horizon = plate["material"]["horizon"]
-    notches = [(complex(*a), complex(*b)) for a, b in plate["notches"]]
-    root, tip = _notch_ends(plate, notch) if origin is None else _origin(plate, origin, run.h)
-    z = run.x[:, None] + 1j * np.asarray(run.y) - tip  # positions as complex numbers
-    start = np.abs(z) <= (2 if root is None else 1) * horizon  # a notch's tip is known exactly
-    fresh = np.ones(z.shape, bool)
-    for a, b in notches:  # the faces of a notch are damaged too
-        w = (z + tip - a) * abs(b - a) / (b - a)
-        slack = 1e-6 * run.h
-        fresh &= (w.real < -slack) | (w.real > abs(b - a) + slack) | (np.abs(w.imag) >= horizon)
-
-    passable = fresh | (np.abs(z) <= 2 * horizon)
-    masks = ((damage > threshold) & passable for damage in run.damage)
-    frames = []
-    meets = None
-    for t, (own, touching) in zip(run.t, grown_from(start, masks, z, horizon), strict=True):
-        frames.append(z[own & fresh])
-        meets = float(t) if touching and meets is None else meets
-    if root is None:
-        reach = np.abs(frames[-1])
-        ends = frames[-1][reach > max(reach.max(initial=0) - 1e-6 * run.h, horizon)]
-        heading = complex(ends[-1]) if len(ends) else 1
+    start = _notch_ends(plate, notch) if origin is None else _origin(plate, origin, run.h)
+    history = _history(run, start, threshold)
+    if start.root is None:
+        heading = _longest_branch(history.frames[-1], horizon, run.h)
         behind = 0.0
     else:
-        heading = tip - root
-        behind = abs(tip - root) / 2
+        heading = start.tip - start.root
+        behind = abs(heading) / 2
+
     # From here on the crack starts at 0 and heads along the real axis.
     direction = heading / abs(heading)
-    frames = [nodes[(nodes / direction).real > -behind] / direction for nodes in frames]
+    frames = [nodes[(nodes / direction).real > -behind] / direction for nodes in history.frames]
     last = frames[-1]
-    far = last[np.abs(last) >= np.abs(last).max(initial=0) - 1e-6 * run.h]
-    side = 1 if far.imag.max(initial=-math.inf) > -1e-6 * run.h else -1
+    arm = _Arm(_longer_side(last, run.h), horizon, run.h)
+    path = np.array([arm.front(nodes) for nodes in frames])
 
-    def front(nodes: Array, limit: float = math.inf, towards: complex | None = None) -> complex:
-        """The middle of the outermost cracked nodes on the chosen side, up to `limit` away."""
-        nodes = nodes[(side * nodes.imag > -horizon) & (np.abs(nodes) <= limit)]
-        if not len(nodes):
-            return 0j
-        outer = nodes[np.abs(nodes) > np.abs(nodes).max() - 0.9 * run.h]
-        lead = outer[np.argmax(side * outer.imag if towards is None else -abs(outer - towards))]
-        return complex(outer[np.abs(outer - lead) < 2 * horizon].mean())
-
-    path = np.array([front(nodes) for nodes in frames])
-    # Of several branches, the angle is that of the one that the tip took.
-    beyond = path[np.argmax(np.minimum(np.abs(path), 10 * horizon))]
-    leaving = front(last, 10 * horizon, beyond) * (direction if root is None else 1)
-    angle = abs(math.degrees(np.angle(leaving))) if abs(path[-1]) > 3 * horizon else None
+    angle = None
+    if abs(path[-1]) > 3 * horizon:
+        # Of several branches, the angle is that of the one that the tip took.
+        taken = path[np.argmax(np.minimum(np.abs(path), 10 * horizon))]
+        leaving = arm.front(last, limit=10 * horizon, towards=taken)
+        if start.root is None:
+            leaving *= direction
+        angle = abs(math.degrees(np.angle(leaving)))
     fork = None
     if (middle := _fork(last, horizon, run.h)) is not None:
-        fork = (place := tip + direction * middle).real, place.imag
-    position = tip + direction * path
-    speed = _speed(run.t, path, horizon, math.sqrt(plate["material"]["E"] / plate["rho"]))
-    return Crack(run.t, position.real, position.imag, speed, angle, fork, meets)
+        place = start.tip + direction * middle
+        fork = (place.real, place.imag)
+    position = start.tip + direction * path
+    speed = _speed(run.t, path, horizon, sound=math.sqrt(plate["material"]["E"] / plate["rho"]))
+    return Crack(run.t, position.real, position.imag, speed, angle, fork, history.meets)
 
 
-def _origin(plate: dict, origin: Any, h: float) -> tuple[complex | None, complex]:
-    """(root, tip) of the notch that ends at `origin`, or else (None, origin)."""
+def _history(run: Solution, start: _Start, threshold: float) -> _History:
+    from perilab.analysis.lineage import grown_from
+
+    assert run.damage is not None
+    plate = run.parameters["body"]
+    horizon = plate["material"]["horizon"]
+    nodes = run.x[:, None] + 1j * np.asarray(run.y)
+    z = nodes - start.tip
+    seed = np.abs(z) <= (2 if start.root is None else 1) * horizon  # a notch's tip is known exactly
+    fresh = ~_beside_notches(nodes, plate["notches"], horizon, run.h)
+    passable = fresh | (np.abs(z) <= 2 * horizon)
+    cracked = ((damage > threshold) & passable for damage in run.damage)
+    frames = []
+    meets = None
+    for t, growth in zip(run.t, grown_from(seed, cracked, z, horizon), strict=True):
+        frames.append(z[growth.own & fresh])
+        if growth.touches_another and meets is None:
+            meets = float(t)
+    return _History(frames, meets)
+
+
+def _beside_notches(nodes: Array, notches: list, horizon: float, h: float) -> Array:
+    """The nodes within a horizon of a notch's faces, which are damaged from the start."""
+    beside = np.zeros(nodes.shape, bool)
+    slack = 1e-6 * h
+    for first, second in notches:
+        a = complex(*first)
+        b = complex(*second)
+        length = abs(b - a)
+        w = (nodes - a) * length / (b - a)  # the notch runs from w = 0 to w = length
+        beside |= (w.real >= -slack) & (w.real <= length + slack) & (np.abs(w.imag) < horizon)
+    return beside
+
+
+def _longest_branch(nodes: Array, horizon: float, h: float) -> complex:
+    """The farthest node, or the x axis while all lie within a horizon."""
+    distance = np.abs(nodes)
+    ends = nodes[distance > max(distance.max(initial=0) - 1e-6 * h, horizon)]
+    return complex(ends[-1]) if len(ends) else 1
+
+
+def _longer_side(nodes: Array, h: float) -> int:
+    """1 if a farthest node lies on or above the real axis, else -1."""
+    distance = np.abs(nodes)
+    farthest = nodes[distance >= distance.max(initial=0) - 1e-6 * h]
+    return 1 if farthest.imag.max(initial=-math.inf) > -1e-6 * h else -1
+
+
+class _Arm(NamedTuple):
+    """The part of a crack on one `side` of the real axis: 1 above, -1 below."""
+
+    side: int
+    horizon: float
+    h: float
+
+    def front(
+        self, nodes: Array, limit: float = math.inf, towards: complex | None = None
+    ) -> complex:
+        """The middle of its outermost nodes up to `limit` away.
+
+        Of several branches it takes the one nearest `towards`, or else the most sideways.
+        """
+        nodes = nodes[(self.side * nodes.imag > -self.horizon) & (np.abs(nodes) <= limit)]
+        if not len(nodes):
+            return 0j
+        outer = nodes[np.abs(nodes) > np.abs(nodes).max() - 0.9 * self.h]
+        preference = self.side * outer.imag if towards is None else -np.abs(outer - towards)
+        lead = outer[np.argmax(preference)]
+        return complex(outer[np.abs(outer - lead) < 2 * self.horizon].mean())
+
+
+def _origin(plate: dict, origin: Any, h: float) -> _Start:
+    """The notch that ends at `origin`, or else that point alone."""
     at = point("origin", origin)
     if not all(low <= x <= high for x, (low, high) in zip(at, plate["domain"], strict=True)):
         raise ValueError(f"origin = {at} lies outside the plate {plate['domain']}.")
     for ends in plate["notches"]:
         for root, tip in (ends, ends[::-1]):
             if math.dist(tip, at) < h / 2:
-                return complex(*root), complex(*tip)
-    return None, complex(*at)
+                return _Start(complex(*root), complex(*tip))
+    return _Start(root=None, tip=complex(*at))
 
 
-def _notch_ends(plate: dict, notch: int) -> tuple[complex, complex]:
-    """(root, tip) of a notch. The tip is its second point, unless only that lies on the edge."""
+def _notch_ends(plate: dict, notch: int) -> _Start:
+    """The tip of a notch is its second point, unless only that lies on the edge."""
     if whole("notch", notch, 0) >= len(plate["notches"]):
         raise ValueError(
             f"notch = {notch}, but the plate has {len(plate['notches'])} notches, counted from 0. "
@@ -135,7 +197,7 @@ def _notch_ends(plate: dict, notch: int) -> tuple[complex, complex]:
         for end in ends
     ]
     root, tip = ends[::-1] if inner == [True, False] else ends
-    return complex(*root), complex(*tip)
+    return _Start(complex(*root), complex(*tip))
 
 
 def _fork(nodes: Array, horizon: float, h: float) -> complex | None:
@@ -146,15 +208,18 @@ def _fork(nodes: Array, horizon: float, h: float) -> complex | None:
         ring = ring[np.argsort(np.angle(ring))]
         gaps = np.abs(np.diff(ring))
         if gaps.max(initial=0) > horizon:
-            one, *_, other = map(np.mean, np.split(ring, np.flatnonzero(gaps > horizon) + 1))
+            groups = np.split(ring, np.flatnonzero(gaps > horizon) + 1)
+            one = groups[0].mean()
+            other = groups[-1].mean()
             if abs(one - other) >= 3 * horizon:
                 return complex(one + other) / 2
     return None
 
 
 def _speed(t: Array, path: Array, horizon: float, sound: float) -> Array:
-    """Distance over time across a window either way, since the tip moves a node at a time.
+    """|path(t + T) - path(t - T)| / 2T with T = 10 horizon / sound, cut at the ends of the run.
 
+    The window is wide since the tip moves a node at a time.
     A move faster than `sound` is another branch taking the lead, and does not count.
     """
     moves = np.diff(path)

@@ -58,6 +58,27 @@ def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call 
     except (TypeError, ValueError):
         return Call(tuple(sorted(everything)), {})
 
+    given = _assign(function, signature, variables, enough)
+    if given is None:
+        return None
+    bound = inspect.BoundArguments(signature, given)  # type: ignore[arg-type]
+    if {*bound.args, *bound.kwargs.values()} not in enough:
+        return None
+    misnamed = () if _from_library(function) else _misnamed(given, variables)
+    return Call(bound.args, bound.kwargs, misnamed)
+
+
+def _assign(
+    function: Callable[..., Any],
+    signature: inspect.Signature,
+    variables: tuple[str, ...],
+    enough: list[set[int]],
+) -> dict[str, Any] | None:
+    """The index of the variable for each parameter: first by name, then in order.
+
+    `enough` lists the sets of variables that make a whole call. None if a parameter goes without.
+    """
+    everything = set(range(len(variables)))
     inner = inspect.unwrap(function)
     fixed = inner.keywords if isinstance(inner, partial) else {}
     parameters = [
@@ -84,11 +105,7 @@ def plan_call(function: Callable[..., Any], variables: tuple[str, ...]) -> Call 
             given[each.name] = left.pop(0)
         elif positional and lacking:
             given[each.name] = left.pop(0)
-    bound = inspect.BoundArguments(signature, given)  # type: ignore[arg-type]
-    if {*bound.args, *bound.kwargs.values()} not in enough:
-        return None
-    misnamed = () if _from_library(function) else _misnamed(given, variables)
-    return Call(bound.args, bound.kwargs, misnamed)
+    return given
 
 
 def warn_of_names(name: str, function: Any, variables: tuple[str, ...], call: Call) -> None:

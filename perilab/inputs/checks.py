@@ -97,7 +97,9 @@ def point(name: str, value: Any) -> tuple[float, float]:
 
 
 def interval(name: str, value: Any) -> tuple[float, float]:
-    low, high = (finite(name, end) for end in pair(name, value, "(low, high)"))
+    ends = pair(name, value, "(low, high)")
+    low = finite(name, ends[0])
+    high = finite(name, ends[1])
     if not 0 < high - low < math.inf:
         raise ValueError(f"{name} must run from low to high, got ({low:g}, {high:g}).")
     return low, high

@@ -6,7 +6,7 @@ object that overrides those, such as a Taylor series.
 
 from collections.abc import Callable, Iterable
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def _sinc(a: Any) -> Any:
     y = np.multiply(np.pi, a)
     square = np.multiply(y, y)
     series = _ONE
-    for n in (8, 6, 4, 2):
+    for n in (8, 6, 4, 2):  # 1 - y^2 / (2 * 3) (1 - y^2 / (4 * 5) (1 - ...))
         series = np.subtract(1.0, np.multiply(series, np.divide(square, n * (n + 1.0))))
     return _where(np.less(square, 0.01), series, np.divide(np.sin(y), y))
 
@@ -123,6 +123,13 @@ _ARITIES = {
 }
 
 
+class _Instruction(NamedTuple):
+    """Push a number or a variable, or apply an operation to the last `arity` values."""
+
+    what: Any  # the number, the variable's name or the operation
+    arity: int = 0
+
+
 class Formula:
     """A formula such as "exp(-x^2)", called with one number or array for each of `variables`.
 
@@ -137,36 +144,35 @@ class Formula:
         self.text = text
         self.variables = tuple(variables)
         self.name = name
-        # In postfix order: (a number or a variable's name, 0) or (an operation, its arity).
-        self._program: list[tuple[Any, int]] = []
-        for what, arity, at in Parser(text, name, self.variables, _CONSTANTS, _ARITIES).parse():
-            if isinstance(what, float):
-                self._add_constant(what, at)
-            elif arity:
-                self._add_operation(what, arity, at)
-            elif what in self.variables:
-                self._program.append((what, 0))
+        self._program: list[_Instruction] = []  # in postfix order
+        for step in Parser(text, name, self.variables, _CONSTANTS, _ARITIES).parse():
+            if isinstance(step.what, float):
+                self._add_constant(step.what, step.at)
+            elif step.arity:
+                self._add_operation(step.what, step.arity, step.at)
+            elif step.what in self.variables:
+                self._program.append(_Instruction(step.what))
             else:
-                self._add_constant(_CONSTANTS[what], at)
-        self.used = frozenset(what for what, _ in self._program if isinstance(what, str))
+                self._add_constant(_CONSTANTS[step.what], step.at)
+        self.used = frozenset(each.what for each in self._program if isinstance(each.what, str))
 
     def _add_constant(self, value: float, at: int) -> None:
         if not np.isfinite(value):
             cause = f"this constant part is not finite ({value}); look for a division by zero, "
             cause += "a number past 1e308 or an argument outside its function's domain"
             raise error_at(self.name, self.text, at, cause)
-        self._program.append((np.float64(value), 0))
+        self._program.append(_Instruction(np.float64(value)))
 
     def _add_operation(self, what: str, arity: int, at: int) -> None:
         """Append an operation or, where all its arguments are constant, its value."""
         operation = _OPERATIONS.get(what) or partial(_compare, what.split())
-        arguments = [item for item, _ in self._program[-arity:]]
+        arguments = [each.what for each in self._program[-arity:]]
         if all(isinstance(item, float) for item in arguments):
             del self._program[-arity:]
             with np.errstate(all="ignore"):
                 self._add_constant(operation(*arguments), at)
         else:
-            self._program.append((operation, arity))
+            self._program.append(_Instruction(operation, arity))
 
     def __call__(self, *values: Any) -> Any:
         if len(values) != len(self.variables):
@@ -176,11 +182,11 @@ class Formula:
         with np.errstate(all="ignore"):
             pairs = zip(self.variables, values, strict=True)
             given = {key: np.multiply(value, _ONE) for key, value in pairs if key in self.used}
-            for what, arity in self._program:
-                if arity:
-                    stack[-arity:] = [what(*stack[-arity:])]
+            for each in self._program:
+                if each.arity:
+                    stack[-each.arity :] = [each.what(*stack[-each.arity :])]
                 else:
-                    stack.append(given[what] if isinstance(what, str) else what)
+                    stack.append(given[each.what] if isinstance(each.what, str) else each.what)
         return stack[0]
 
     def __reduce__(self) -> tuple[Any, ...]:

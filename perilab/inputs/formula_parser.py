@@ -71,6 +71,17 @@ def error_at(name: str, text: str, at: int, cause: str) -> FormulaError:
     return FormulaError(f"{name}: {cause}\n    {line}\n    {' ' * len(before)}^")
 
 
+def _tokens(text: str) -> list[Token]:
+    """The tokens in their standard spelling, and one that marks the end."""
+    tokens = []
+    for match in _TOKEN.finditer(text.translate(_PLAIN)):
+        if match[0] in _SPELLINGS:
+            tokens.append(Token("symbol", _SPELLINGS[match[0]], match.start()))
+        else:
+            tokens.append(Token(str(match.lastgroup), match[0].translate(_GREEK), match.start()))
+    return [*tokens, Token("end", "", len(text))]
+
+
 class Parser:
     """Precedence climbing. Only nesting recurses, and MAX_DEPTH bounds that."""
 
@@ -91,13 +102,9 @@ class Parser:
         if len(text) > MAX_LENGTH:
             cause = f"{len(text)} characters are more than the limit of {MAX_LENGTH}"
             self.fail(MAX_LENGTH, f"{cause}; shorten it, or pass a Python function")
-        self.tokens = [
-            Token("symbol", _SPELLINGS[m[0]], m.start())
-            if m[0] in _SPELLINGS
-            else Token(str(m.lastgroup), m[0].translate(_GREEK), m.start())
-            for m in _TOKEN.finditer(text.translate(_PLAIN))
-        ] + [Token("end", "", len(text))]
-        self.index = self.depth = 0
+        self.tokens = _tokens(text)
+        self.index = 0
+        self.depth = 0
         self.steps: list[Step] = []
 
     def parse(self) -> list[Step]:
@@ -156,8 +163,9 @@ class Parser:
                 hint = "; % is the remainder, so write 5 % as 0.05"
             self.fail(token.at, f"expected a number, a name or '(' but found {found}{hint}")
         if self.next.kind == "raised":
-            _, digits, at = self.take()
-            self.steps += [Step(float(digits.translate(_LOWERED)), 0, at), Step("^", 2, at)]
+            raised = self.take()
+            self.steps.append(Step(float(raised.text.translate(_LOWERED)), 0, raised.at))
+            self.steps.append(Step("^", 2, raised.at))
         if self.next.text == "^":
             power = self.take()
             self.nested(_SIGN, power)

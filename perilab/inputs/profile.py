@@ -54,7 +54,8 @@ class Profile:
             )
         if self.x.size < 2:
             raise ValueError(f"x must hold two or more different positions, got only {x[0]}")
-        self.x.flags.writeable = self.values.flags.writeable = False
+        self.x.flags.writeable = False
+        self.values.flags.writeable = False
 
     def __call__(self, x: ArrayLike) -> Any:
         x = np.asarray(x, dtype=np.float64)

@@ -119,6 +119,13 @@ def watching_loads(
         yield state
 
 
+class Missed(NamedTuple):
+    """Sums over the probes of a step, for a signal f that a scheme sees as p."""
+
+    error: Array  # of |f - p|
+    size: Array  # of |f|
+
+
 def _missed_share(signal: Signal, clock: Clock, shares: tuple[float, ...]) -> float:
     """The integral of |f - p| over that of |f|; p interpolates f at `shares` of each step.
 
@@ -136,18 +143,24 @@ def _missed_share(signal: Signal, clock: Clock, shares: tuple[float, ...]) -> fl
     times = np.minimum(clock.start + np.add.outer(steps, shares + probes) * clock.dt, clock.end)
     at_probes = powers(probes, len(shares))
 
-    def measure(values: Array) -> Array:
-        """The sums of |f - p| and of |f| over the probes, from values[share, ...]."""
+    def measure(values: Array) -> Missed:
+        """From f at the `shares` and then at the probes, along the first axis."""
         truth = values[len(shares) :]
         seen = np.einsum("pk,k...->p...", at_probes, interpolant(shares, values[: len(shares)]))
-        return np.array([np.abs(truth - seen).sum(0), np.abs(truth).sum(0)])
+        return Missed(error=np.abs(truth - seen).sum(0), size=np.abs(truth).sum(0))
 
+    error = np.zeros(len(steps))
+    size = np.zeros(len(steps))
     try:
         if signal.at_once:
-            error, size = measure(signal.at(times.T))
+            missed = measure(signal.at(times.T))
+            error = missed.error
+            size = missed.size
         else:
-            rows = (np.array([np.ravel(signal.at(t)) for t in row]) for row in times.tolist())
-            error, size = np.array([measure(row).sum(1) for row in rows]).T
+            for step, row in enumerate(times.tolist()):
+                at_nodes = measure(np.array([np.ravel(signal.at(t)) for t in row]))
+                error[step] = at_nodes.error.sum()
+                size[step] = at_nodes.size.sum()
     except (ArithmeticError, ValueError):  # it need not be defined where the run did not ask
         return 0.0
     # One bad step among those chosen may be the edge of a pulse that the others resolve.
