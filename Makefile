@@ -4,6 +4,8 @@ BIN := $(VENV)/bin
 # A stamp is written only after pip succeeds, so a broken install is tried again.
 USER_STAMP := $(VENV)/.installed
 DEV_STAMP := $(VENV)/.installed-dev
+# Installed by .ci/run. Nothing else needs Node.
+ESLINT := $(wildcard .ci/node_modules/.bin/eslint)
 
 .PHONY: help dashboard lab reproduce test bench lint clean
 .NOTPARALLEL:
@@ -31,9 +33,11 @@ lint: $(DEV_STAMP) ## check the style and the types
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+	$(if $(ESLINT),$(ESLINT) --config .ci/eslint.config.mjs perilab,@echo "The JavaScript is not checked; .ci/run installs ESLint.")
 
 clean: ## remove .venv, the report and the caches; keep your copies of the lessons
 	rm -rf $(VENV) perilab-report build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .ci/node_modules
 	find perilab tests -name __pycache__ -prune -exec rm -rf {} +
 
 define install

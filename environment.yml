@@ -19,6 +19,7 @@ dependencies:
   - cloudpickle>=3.0
   - tqdm>=4.66
   - ipywidgets>=8.1
+  - anywidget>=0.11
   - jupyterlab>=4.2
   - voila>=0.5.8
   - papermill>=2.6

@@ -1,13 +1,7 @@
 """Driving the dashboard in a browser, as a user does."""
 
-from perilab.panels import page as topics
+from perilab.panels.page import PARTS
 
-PARTS = {
-    "The paper": topics.PAPER,
-    "The methods": topics.METHODS,
-    "Your own bar": [topics.WORKBENCH],
-    "Fracture": [topics.FRACTURE],
-}
 TOPICS = {topic.tab: (part, topic) for part, members in PARTS.items() for topic in members}
 
 # Pictures arrive as blobs, so a new address is a new picture; the digest says it is another one.

@@ -78,6 +78,20 @@ def test_a_large_download_arrives_whole(page, tmp_path):
     assert run.complete and run.u.nbytes > 20e6
 
 
+def test_a_download_comes_at_each_click_and_its_link_stays_while_it_is_true(page):
+    tab = Tab(page, "Time schemes")
+    first = tab.download("Table CSV").read_bytes()
+    assert b"growth in a step" in first
+    assert tab.download("Table CSV").read_bytes() == first
+    link = tab.root.locator(".perilab-keep a")
+    with page.expect_download() as arrival:
+        link.click()
+    assert arrival.value.suggested_filename.endswith("-table.csv")
+    assert arrival.value.path().read_bytes() == first
+    tab.nudge(tab.root.locator(".widget-hslider").first)
+    link.wait_for(state="hidden")
+
+
 def test_a_crack_grows_on_screen_until_it_is_stopped(page):
     tab = Tab(page, "Fracture")
     frames = tab.root.locator(".control-frame .noUi-handle")

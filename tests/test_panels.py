@@ -16,8 +16,9 @@ from PIL import Image
 
 import perilab as pl
 from perilab import panels
-from perilab.panels import downloads, page
-from perilab.panels.callbacks import ON_A_PAGE
+from perilab.panels import page
+from perilab.panels.kit import downloads
+from perilab.panels.kit.callbacks import ON_A_PAGE
 
 LESSONS = [topic.panel for topic in page.PAPER + page.METHODS]
 
@@ -47,10 +48,10 @@ def test_every_control_changes_the_picture(kind):
     for name, widget in panel.inputs.items():
         start = widget.value
         for value in other_values(widget):
-            before = bytes(panel.image.value)
+            before = panel.picture.png
             widget.value = value
             panel.check()
-            assert bytes(panel.image.value) != before, (name, value)
+            assert panel.picture.png != before, (name, value)
             figure = panel.sheet.finish()
         widget.value = start
     drawn = figure.get_tightbbox()
@@ -238,7 +239,7 @@ def test_every_download_of_the_workbench_is_what_it_says(tmp_path):
     table = pd.read_csv(io.BytesIO(bench.download("Table CSV")))
     np.testing.assert_allclose(table["total"], bench.solution.energy.total)
     bench.buttons["NetCDF"].click()
-    (tmp_path / "run.nc").write_bytes(bench.parcel.value)
+    (tmp_path / "run.nc").write_bytes(bench.link.file["data"])
     np.testing.assert_array_equal(pl.load(tmp_path / "run.nc").v, bench.solution.v)
 
 
@@ -249,7 +250,7 @@ def test_the_gif_is_the_film_on_view():
     last = np.array(film.convert("RGB"), float)
 
     def distance():
-        return np.abs(last - np.array(Image.open(io.BytesIO(bench.image.value)))).max()
+        return np.abs(last - np.array(Image.open(io.BytesIO(bench.picture.png)))).max()
 
     assert distance() < 64
     bench.set(show="displacement")
@@ -264,12 +265,12 @@ def test_a_bar_moved_by_its_ends_alone_has_no_overlay():
 def test_a_download_too_large_for_a_page_is_refused_and_an_old_one_withdrawn(monkeypatch):
     bench = panels.Workbench()
     bench.buttons["Python"].click()
-    assert "perilab-workbench.py" in bench.link.value
+    assert "perilab-workbench.py" in bench.link.file["label"]
     bench.run_button.click()
-    assert (bench.link.value, bytes(bench.parcel.value)) == ("", b"")
+    assert bench.link.file is None
     monkeypatch.setattr(downloads, "MOST_BYTES", 1e4)
     bench.buttons["NetCDF"].click()
-    assert "limit here is 10 kB" in bench.message.value and bench.link.value == ""
+    assert "limit here is 10 kB" in bench.message.value and bench.link.file is None
 
 
 def test_another_view_leaves_an_error_on_the_page():
@@ -338,12 +339,12 @@ def test_the_fracture_lab_follows_its_controls():
         lab.check()
         assert holds(lab.solution.body)
     assert re.search(r"Nothing broke; the largest stretch was \d+% of critical", lab.remark())
-    pictures = {bytes(lab.image.value)}
+    pictures = {lab.picture.png}
     for value in other_values(lab.inputs["show"]):
         lab.inputs["show"].value = value
-        pictures.add(bytes(lab.image.value))
+        pictures.add(lab.picture.png)
     lab.frame.value = 3
-    assert len(pictures | {bytes(lab.image.value)}) == 5
+    assert len(pictures | {lab.picture.png}) == 5
     np.testing.assert_array_equal(rerun(lab).damage, lab.solution.damage)
     names = zipfile.ZipFile(io.BytesIO(lab.download("ParaView"))).namelist()
     assert "plate.pvd" in names and sum(name.endswith(".vtu") for name in names) == len(

@@ -10,7 +10,8 @@ import pytest
 
 import perilab as pl
 from perilab import panels
-from perilab.panels import bar_viewer, callbacks, workbench, worker
+from perilab.panels.kit import callbacks, worker
+from perilab.panels.workbenches import bar_viewer, workbench
 from perilab.simulation import Simulation
 from tests.test_panels import rerun, upload
 
@@ -104,11 +105,11 @@ def test_a_panel_that_waits_for_another_says_so_and_can_stop_it(monkeypatch):
         first, second = panels.AmplificationPanel(), panels.AmplificationPanel()
         monkeypatch.setattr(first, "draw", Endless())
         first.inputs["z"].value = 1.5
-        before = bytes(second.image.value)
+        before = second.picture.png
         second.inputs["z"].value = 2.5
         await until(lambda: "another panel" in second.clock.value)
         second.halt_button.click()
-        await until(lambda: bytes(second.image.value) != before)
+        await until(lambda: second.picture.png != before)
         second.check()
         assert "Stopped" in first.message.value and second.message.value == ""
 
@@ -123,7 +124,7 @@ def test_a_film_shows_the_share_that_is_written_and_is_stopped_between_frames():
         bench.halt_button.click()
         await until(lambda: "Stopped" in bench.message.value)
         bench.check()
-        assert bench.link.value == ""
+        assert bench.link.file is None
 
     asyncio.run(visit())
 

@@ -27,7 +27,8 @@ def execute(lesson: Path, output: Path, parameters: dict[str, Any], scratch: Pat
     """Run `lesson` in an empty folder below `scratch`; leave the executed copy in `output`."""
     target = output.resolve() / lesson.name
     target.unlink(missing_ok=True)
-    start, cause = time.perf_counter(), ""
+    start = time.perf_counter()
+    cause = ""
     # The error of an asyncio callback belongs to no cell, so the kernel writes it to a file.
     log = scratch / f"{lesson.stem}.log"
     log.write_text("")

@@ -72,7 +72,8 @@ def _output(output: Any) -> str:
         return _plain(output.text)
     if output.output_type == "error":
         return _plain("\n".join(output.traceback), "error")
-    data, html = output.data, ""
+    data = output.data
+    html = ""
     if kind := next((k for k in ("image/png", "image/jpeg", "image/gif") if k in data), None):
         source = f"data:{kind};base64,{data[kind].strip()}"
         html = f'<img class="picture" alt="figure" src="{source}">'

@@ -62,10 +62,12 @@ def _compare() -> tuple[dict[str, str], int]:
     """Print the paper's tables. Returns their HTML by title, and how many of them broke down."""
     from perilab import paper
 
-    tables, broken = {}, 0
+    tables = {}
+    broken = 0
     for n, title in paper.TITLES.items():
         try:
-            text, tables[title] = paper.as_text(n), paper.as_html(n)
+            text = paper.as_text(n)
+            tables[title] = paper.as_html(n)
         except Exception as error:
             text = f"FAIL  {type(error).__name__}: {error}"
             tables[title] = f'<pre class="error">{escape(text)}</pre>'

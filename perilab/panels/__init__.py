@@ -1,14 +1,19 @@
 """The widgets that the notebooks and the dashboard share."""
 
-from perilab.panels.estimates import EnergyBoundsPanel, RoughOrdersPanel
-from perilab.panels.fracture import FractureLab
-from perilab.panels.kernels import DispersionPanel, JumpPanel
-from perilab.panels.nonlinear import BondStretchPanel, NonlinearPanel
+from perilab.panels.lessons.estimates import EnergyBoundsPanel, RoughOrdersPanel
+from perilab.panels.lessons.kernels import DispersionPanel, JumpPanel
+from perilab.panels.lessons.nonlinear import BondStretchPanel, NonlinearPanel
+from perilab.panels.lessons.pulse import (
+    ClassicalLimitPanel,
+    ConvergencePanel,
+    EnergyPanel,
+    StabilityPanel,
+)
+from perilab.panels.lessons.schemes import AmplificationPanel, CostPanel, LoadsPanel
+from perilab.panels.lessons.spectral import RoughDataPanel, SpectralPanel
 from perilab.panels.page import dashboard
-from perilab.panels.pulse import ClassicalLimitPanel, ConvergencePanel, EnergyPanel, StabilityPanel
-from perilab.panels.schemes import AmplificationPanel, CostPanel, LoadsPanel
-from perilab.panels.spectral import RoughDataPanel, SpectralPanel
-from perilab.panels.workbench import Workbench
+from perilab.panels.workbenches.fracture import FractureLab
+from perilab.panels.workbenches.workbench import Workbench
 
 __all__ = [
     "AmplificationPanel",

@@ -15,8 +15,8 @@ from perilab import exact
 from perilab.analysis import von_neumann_dt, waves
 from perilab.bodies import Bar
 from perilab.materials import Constant, Gaussian, Material, Micromodulus, Triangular
-from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider, Text
+from perilab.panels.kit.controls import Choice, Slider, Text
+from perilab.panels.kit.panel import Panel
 from perilab.paper import studies
 from perilab.plots import bars, curves
 from perilab.plots.style import (
@@ -46,7 +46,8 @@ def _singular(s: float) -> Material:
 class DispersionPanel(Panel):
     """Plane waves in the continuum, on the grid and in the classical bar, with E = rho = 1."""
 
-    name, caption = "dispersion", "Long waves and stable steps on this grid"
+    name = "dispersion"
+    caption = "Long waves and stable steps on this grid"
     shares = (1, 1, 1, 1)
     controls = {
         "cells": Slider("cells in a unit length 1 / <i>h</i>", 3.0, 1, 10, 0.1),
@@ -78,8 +79,10 @@ class DispersionPanel(Panel):
 
     def draw(self, p: Any, *axes: Axes) -> None:
         self.inputs["formula"].disabled = p.kernel != "your own"
-        (material, space), colour = self._choice(), PURPLE if p.space == "Gauss" else BLUE
-        xi, k = np.linspace(-1.6, 1.6, 400), np.linspace(0, 15, 200)
+        (material, space) = self._choice()
+        colour = PURPLE if p.space == "Gauss" else BLUE
+        xi = np.linspace(-1.6, 1.6, 400)
+        k = np.linspace(0, 15, 200)
         C = np.where(
             np.abs(xi) < material.horizon, material.micromodulus(material.sample_at(np.abs(xi))), 0
         )
@@ -132,7 +135,8 @@ class JumpPanel(Panel):
     def draw(self, p: Any, *axes: Axes) -> None:
         wave, size = axes
         run = _jump_run(p.length)
-        i, middle = run.frame(p.t), len(run.x) // 2
+        i = run.frame(p.t)
+        middle = len(run.x) // 2
         top = 1.5 if p.t <= 1.2 else 4.5
         frame(
             wave,

@@ -30,7 +30,7 @@ DELICATE = (
     *("matplotlib", "perilab.plots.sheet", "traitlets", "ipywidgets"),
 )
 #: These lie under all work; they are spared only while their own lines run.
-MACHINERY = (__name__, "perilab.panels.callbacks", "contextlib", "warnings", "threading")
+MACHINERY = (__name__, "perilab.panels.kit.callbacks", "contextlib", "warnings", "threading")
 
 
 class Stopped(BaseException):

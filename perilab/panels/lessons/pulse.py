@@ -15,8 +15,8 @@ from perilab import exact, paper
 from perilab.analysis import step_errors, von_neumann_dt
 from perilab.files.display import power_of_ten
 from perilab.integrators import Verlet
-from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider, Switch
+from perilab.panels.kit.controls import Choice, Slider, Switch
+from perilab.panels.kit.panel import Panel
 from perilab.paper import experiments, published
 from perilab.plots import bars, curves
 from perilab.plots.style import (
@@ -47,7 +47,8 @@ _pulse_error = lru_cache(32)(experiments.pulse_error)
 class ConvergencePanel(Panel):
     """Test 1: the error of each method as h = dt shrinks."""
 
-    name, caption = "convergence", paper.TITLES[1]
+    name = "convergence"
+    caption = paper.TITLES[1]
     shares = (1.25, 1, 1)
     controls = {
         "method": METHOD,
@@ -98,7 +99,8 @@ def _limits(h: float) -> tuple[float, float]:
 class StabilityPanel(Panel):
     """Test 1 at E = 100: what happens as dt crosses Verlet's limit."""
 
-    name, caption = "stability", paper.TITLES[2]
+    name = "stability"
+    caption = paper.TITLES[2]
     controls = {
         "method": Choice("method", "MSV", ["MSV", "MT", "MMI"]),
         "dt": Slider("time step <i>τ</i>", 0.101, 0.06, 0.2, 0.001),
@@ -109,7 +111,8 @@ class StabilityPanel(Panel):
     def draw(self, p: Any, *axes: Axes) -> None:
         growth, factor, wave = axes
         run = _stiff_run(p.method, p.h, p.dt, math.ceil(30 / p.dt - 1e-9) * p.dt)
-        style, (sharp, bound) = method_style(p.method), _limits(p.h)
+        style = method_style(p.method)
+        (sharp, bound) = _limits(p.h)
         size = np.abs(run.u).max(1)
         frame(
             growth, ("time $t$", (0, 30)), ("largest $|u|$", (1e-2, 1e10)), "Does it blow up?", "y"
@@ -133,7 +136,8 @@ class StabilityPanel(Panel):
         power = max(0, math.ceil(math.log10(size[i] / 1.2)))
         title = bars.at_time(run.t[i]) + f", in units of {power_of_ten(power)}" * (power > 0)
         frame(wave, ALONG, ("displacement $u$", (-1.2, 1.2)), title)
-        unit, infinite = 10.0**power, exact.pulse(run.x, run.t[i], E=100)
+        unit = 10.0**power
+        infinite = exact.pulse(run.x, run.t[i], E=100)
         wave.plot(run.x, run.u[i] / unit, label=f"{p.method}, free bar", **style)
         wave.plot(run.x, infinite / unit, label="infinite bar", **EXACT)
         self._size = size.max()
@@ -153,10 +157,8 @@ class StabilityPanel(Panel):
 class EnergyPanel(Panel):
     """Test 2: how well each method keeps the energy, with N and with 2 N cells."""
 
-    name, caption = (
-        "energy",
-        "Test 2. The largest change of energy up to t = 30, in the paper's scaling",
-    )
+    name = "energy"
+    caption = "Test 2. The largest change of energy up to t = 30, in the paper's scaling"
     controls = {
         "t": Slider("time <i>t</i>", 30.0, 1, 30, 0.5),
         "N": Choice("cells <i>N</i>", 200, (50, 100, 200), "slider", live=False),
@@ -175,7 +177,8 @@ class EnergyPanel(Panel):
         }
         y = r"$\mathcal{E}_n - \mathcal{E}_0$", limits(*(drift for _, drift in drifts.values()))
         for (N, name), (run, drift) in drifts.items():
-            ax, shown = axes[N != p.N], run.t <= p.t
+            ax = axes[N != p.N]
+            shown = run.t <= p.t
             frame(ax, ("time $t$", (0, 30)), y, f"Change of energy, N = {N}")
             dashes = "--" if name == "GT" else "-"
             ax.plot(run.t[shown], drift[shown], label=name, ls=dashes, **method_style(name))
@@ -196,7 +199,8 @@ def _model_gaps() -> tuple[Any, Any]:
 class ClassicalLimitPanel(Panel):
     """Test 3: the nonlocal wave turns into the classical one as l / L shrinks."""
 
-    name, caption = "classical", paper.TITLES[3]
+    name = "classical"
+    caption = paper.TITLES[3]
     shares = (1.7, 1)
     controls = {
         "length": Slider("nonlocality <i>l</i> / <i>L</i>", 0.4, 0.1, 1, 0.02),
@@ -207,7 +211,8 @@ class ClassicalLimitPanel(Panel):
     def draw(self, p: Any, *axes: Axes) -> None:
         wave, gap = axes
         run = _pulse_run(p.method, length=p.length)
-        i, self._distance = run.frame(p.t), experiments.classical_distance(run)
+        i = run.frame(p.t)
+        self._distance = experiments.classical_distance(run)
         title = f"l / L = {p.length:.2f}, {bars.at_time(run.t[i])}"
         frame(wave, ("position $x$", (-8, 8)), ("displacement $u$", (-0.4, 1.05)), title)
         wave.plot(run.x, run.u[i], label=f"nonlocal, {p.method}", **broad(COLOURS[p.method]))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import csv
 import html
+import math
 from collections.abc import Set
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
@@ -15,9 +16,10 @@ from perilab.inputs.checks import TIE, one_of
 from perilab.inputs.memory import bytes_text
 from perilab.inputs.profile import Profile
 from perilab.integrators import Verlet
-from perilab.panels import bar_form
-from perilab.panels.bar_viewer import VIEW, BarViewer
-from perilab.panels.controls import Choice, Control, Text, row
+from perilab.panels.kit.controls import Choice, Control, Text, row
+from perilab.panels.kit.problem import Problem
+from perilab.panels.workbenches import bar_form
+from perilab.panels.workbenches.bar_viewer import VIEW, BarViewer
 from perilab.solver import estimate
 
 MOST_FRAMES = 400
@@ -32,6 +34,14 @@ UPLOAD: dict[str, Control] = {
     "decimal": Choice("decimal mark", "", {"detect": "", "point": ".", "comma": ","}, "menu"),
     "columns": Text("columns", "", 110, "time, load"),
 }
+
+
+class Upload(NamedTuple):
+    """A file, and the field of the form that it stands for."""
+
+    name: str
+    data: bytes
+    field: str
 
 
 def _columns(text: str) -> list[str | int] | None:
@@ -67,7 +77,7 @@ class Workbench(BarViewer):
 
     def __init__(self, preset: str = "pulse", **values: Any) -> None:
         self.profiles: dict[str, Profile] = {}
-        self._file: tuple[str, bytes, str] | None = None  # its name, its bytes and its field
+        self._file: Upload | None = None
         super().__init__(**self._preset(preset) | values)
 
     def _preset(self, name: str) -> dict[str, Any]:
@@ -97,25 +107,26 @@ class Workbench(BarViewer):
         form = [presets.add_class("perilab-form"), *rows, go.add_class("perilab-player")]
         return [*form, self.message, *self.viewer()]
 
-    def problem(self) -> tuple[Any, ...]:
+    def problem(self) -> Problem:
         """The arguments of `solve`, after their cost has been put on the page."""
         unused = bar_form.unused(self.values)
         for name, widget in self.inputs.items():
             widget.layout.display = "none" if name in unused else None
         self.cost.value = ""
         problem = bar_form.problem(self.values, self.profiles)
-        if remark := bar_form.horizon_remark(problem[0]):
+        if remark := bar_form.horizon_remark(problem.body):
             self.say("note", remark)
-        size, save_every = estimate(*problem), None
+        size = estimate(*problem)
         if size.frames > MOST_FRAMES + 1:
-            body, space, time, t_end = problem
-            save_every = -(-size.steps // MOST_FRAMES)
-            chosen = time if time.dt else Verlet(size.dt)  # not to be sought a second time
-            size = estimate(body, space, chosen, t_end, save_every)
+            save_every = math.ceil(size.steps / MOST_FRAMES)
+            problem = problem._replace(save_every=save_every)
+            # The step is not to be sought a second time.
+            time = problem.time if problem.time.dt else Verlet(size.dt)
+            size = estimate(*problem._replace(time=time))
         self.cost.value = html.escape(typeset(f"{size}."))
-        if isinstance(problem[2], Verlet) and size.dt > size.stable_dt * (1 + TIE):
+        if isinstance(problem.time, Verlet) and size.dt > size.stable_dt * (1 + TIE):
             self.cost.value += " <b>This step is unstable.</b>"
-        return *problem, save_every
+        return problem
 
     def set(self, **values: Any) -> None:
         """Move controls, and run again if the problem has changed."""
@@ -127,12 +138,11 @@ class Workbench(BarViewer):
         if "preset" in names:  # another preset has other scales
             self._file = None
             self.keep(None)
-        for side, other in (("left", "right"), ("right", "left")):  # periodic ends come in pairs
-            if names == {side} and (self.values[side] == "periodic") != (
-                self.values[other] == "periodic"
-            ):
-                self._assign({other: "periodic" if self.values[side] == "periodic" else "free"})
-        if self._file and self._file[2] in names:  # typed over
+        if names == {"left"}:
+            self._pair_ends("left", "right")
+        if names == {"right"}:
+            self._pair_ends("right", "left")
+        if self._file and self._file.field in names:  # typed over
             self._file = None
         if "preset" in names or (names & set(bar_form.FIELDS) and not self.from_page):
             self.run()
@@ -140,13 +150,21 @@ class Workbench(BarViewer):
             self.problem()
             self.cost.value += " Press Run."
         elif names & {"outside", "decimal", "columns"} and self._file:
-            self._read(*self._file)
+            self._read(self._file)
         elif names & set(VIEW):
             super().changed(names)
 
+    def _pair_ends(self, moved: str, other: str) -> None:
+        """Periodic ends come in pairs."""
+        if self.values[moved] == "periodic":
+            self._assign({other: "periodic"})
+        elif self.values[other] == "periodic":
+            self._assign({other: "free"})
+
     def _preset_clicked(self) -> None:
         """A click on the preset that is already chosen brings its values back."""
-        values, preset = self.values, self._preset(self.values["preset"])
+        values = self.values
+        preset = self._preset(self.values["preset"])
         if any(values[name] != preset[name] for name in bar_form.FIELDS):
             self.callback(self.changed, {"preset"})()
 
@@ -159,15 +177,17 @@ class Workbench(BarViewer):
 
     def read_file(self, name: str, data: bytes) -> None:
         """Use two columns of a file for the field chosen by `upload_to`."""
-        self._read(name, data, self.values["upload_to"])
+        self._read(Upload(name, data, self.values["upload_to"]))
 
-    def _read(self, name: str, data: bytes, field: str) -> None:
-        p, self._file = self.values, (name, data, field)
+    def _read(self, file: Upload) -> None:
+        self._file = file  # if it is refused, other columns or another mark may still read it
+        p = self.values
         columns = _columns(p["columns"])
-        profile = parse_profile(data, name, p["outside"], p["decimal"] or None, columns)
-        self.profiles[text := f"file: {name}".strip()] = profile
-        self._assign({field: text})
+        profile = parse_profile(file.data, file.name, p["outside"], p["decimal"] or None, columns)
+        text = f"file: {file.name}".strip()
+        self.profiles[text] = profile
+        self._assign({file.field: text})
         points = f"{len(profile.x):,} points from x = {profile.x[0]:g} to {profile.x[-1]:g}"
-        self.say("note", f"{name}: {points}.")
-        self.changed({field})
-        self._file = name, data, field
+        self.say("note", f"{file.name}: {points}.")
+        self.changed({file.field})
+        self._file = file  # `changed` took the field to be typed over

@@ -102,12 +102,14 @@ class Text(Control):
 def labelled(label: str, widget: widgets.Widget, name: str) -> widgets.Widget:
     """`widget` under our own `label`, which may hold <i>."""
     if isinstance(widget, widgets.Checkbox) or hasattr(widget, "description_allow_html"):
-        widget.description_allow_html, widget.description = True, label
+        widget.description_allow_html = True
+        widget.description = label
     return widget.add_class("perilab-control").add_class(f"control-{name}")
 
 
 def button(label: str, action: Any, icon: str = "", primary: bool = False) -> widgets.Button:
-    result = widgets.Button(description=label, icon=icon, button_style="primary" * primary)
+    style = "primary" if primary else ""
+    result = widgets.Button(description=label, icon=icon, button_style=style)
     result.on_click(lambda _: action())
     return result.add_class("perilab-button")
 

@@ -15,9 +15,9 @@ from perilab.analysis.accuracy import ONLY_ENDS, observed_orders
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array
 from perilab.materials import BondStretch, Cubic, Material, PairForce, Quadratic
-from perilab.panels.bar_form import RULES
-from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider, Text
+from perilab.panels.kit.controls import Choice, Slider, Text
+from perilab.panels.kit.panel import Panel
+from perilab.panels.kit.problem import RULES
 from perilab.paper import experiments, published, studies
 from perilab.plots import bars, curves, style
 from perilab.plots.style import (
@@ -36,7 +36,8 @@ from perilab.solver import solve
 class BondStretchPanel(Panel):
     """Test 5: a clamped bar of bond-stretch material, released from a uniform strain."""
 
-    name, caption = "bond-stretch", paper.TITLES[5]
+    name = "bond-stretch"
+    caption = paper.TITLES[5]
     controls = {
         "t": Slider("time <i>t</i>", 0.5, 0, 10, 0.05),
         "h": Choice("cell width <i>h</i>", 0.05, published.STEPS, "slider", live=False),
@@ -62,7 +63,8 @@ class BondStretchPanel(Panel):
             slopes.plot(
                 rows["h"], rows["published"], label="published" * (name == "MMI"), **PUBLISHED
             )
-        x, t = np.linspace(0, 1, 201), np.linspace(0, 10, 401)
+        x = np.linspace(0, 1, 201)
+        t = np.linspace(0, 10, 401)
         wave.plot(x, exact.clamped_bar(x, p.t), label="classical", **BEHIND)
         tip.plot(t, exact.clamped_bar(run.x[-1], t), label="classical", **BEHIND)
         tip.axvline(p.t, **GUIDE)
@@ -105,7 +107,8 @@ def _law(name: str, formula: str) -> Material:
 class NonlinearPanel(Panel):
     """A nonlinear law beside the paper's approximations of it."""
 
-    name, caption = "nonlinear", "How each approximation's error falls with the amplitude"
+    name = "nonlinear"
+    caption = "How each approximation's error falls with the amplitude"
     shares = (0.8, 1, 1.25)
     height = 420
     controls = {
@@ -128,7 +131,8 @@ class NonlinearPanel(Panel):
             p.approximation: studies.APPROXIMATIONS[p.approximation][0](law),
         }
         colour = ORANGE if p.space == "Fourier" else method_style(p.scheme)["color"]
-        eta, finals = np.linspace(-0.6, 0.6, 61), []
+        eta = np.linspace(-0.6, 0.6, 61)
+        finals = []
         frame(
             force,
             (r"extension $\eta$", (-0.6, 0.6)),

@@ -14,9 +14,10 @@ from matplotlib.axes import Axes
 from perilab import examples
 from perilab.analysis import Crack, track_crack
 from perilab.integrators import Verlet
-from perilab.panels import downloads
-from perilab.panels.controls import Choice, Slider, row
-from perilab.panels.running import RunningPanel
+from perilab.panels.kit.controls import Choice, Slider, row
+from perilab.panels.kit.downloads import Offer, Offers, require_small
+from perilab.panels.kit.problem import Problem
+from perilab.panels.kit.running import RunningPanel
 from perilab.plots import bars, plates
 from perilab.plots.style import GUIDE, INK, frame
 from perilab.space import Midpoint
@@ -32,8 +33,22 @@ class Example(NamedTuple):
 
 
 EXAMPLES = {
-    "glass": Example(examples.crack_branching, 2e6, "MPa", 3.8, 1e-3 / 3, 43e-6),
-    "steel": Example(examples.kalthoff_winkler, 16.0, "m/s", 22170.0, 1e-3, 90e-6),
+    "glass": Example(
+        plate=examples.crack_branching,
+        load=2e6,
+        unit="MPa",
+        fracture_energy=3.8,
+        h=1e-3 / 3,
+        t_end=43e-6,
+    ),
+    "steel": Example(
+        plate=examples.kalthoff_winkler,
+        load=16.0,
+        unit="m/s",
+        fracture_energy=22170.0,
+        h=1e-3,
+        t_end=90e-6,
+    ),
 }
 SHOWN = {
     "damage": "damage",
@@ -47,8 +62,11 @@ class FractureLab(RunningPanel):
     """`load`, `toughness` and `resolution` are multiples of the example's own; `notch` is in mm."""
 
     name = "fracture"
-    shares, height, plan = (2.5, 1), 520, "ab/ac"
-    preview, views = 0.1, ("show",)
+    shares = (2.5, 1)
+    height = 520
+    plan = "ab/ac"
+    preview = 0.1
+    views = ("show",)
     controls = {
         "example": Choice("example", "glass", {"Glass, pulled": "glass", "Steel, struck": "steel"}),
         "load": Slider("load (× the example's)", 1.0, 0.1, 3, 0.05, live=False),
@@ -65,9 +83,14 @@ class FractureLab(RunningPanel):
     def layout(self) -> list[widgets.Widget]:
         *settings, show = self.inputs.values()
         player = self.player(*self.run_controls(), show)
-        return [row(*settings).add_class("perilab-tight"), self.image, player, self.message]
+        return [
+            row(*settings).add_class("perilab-tight"),
+            self.picture.widget,
+            player,
+            self.message,
+        ]
 
-    def problem(self) -> tuple[Any, ...]:
+    def problem(self) -> Problem:
         p = self.values
         example = EXAMPLES[p["example"]]
         h = example.h / p["resolution"]
@@ -75,7 +98,8 @@ class FractureLab(RunningPanel):
         plate = example.plate(p["load"] * example.load, toughness, p["notch"] / 1000, 3 * h)
         # About fifty frames, whatever the resolution.
         steps = example.t_end * plate.wave_speeds["pressure"] / h
-        return plate, Midpoint(h), Verlet(), example.t_end, max(1, round(steps / 50))
+        save_every = max(1, round(steps / 50))
+        return Problem(plate, Midpoint(h), Verlet(), example.t_end, save_every)
 
     def changed(self, names: Set[str]) -> None:
         if names == {"show"}:
@@ -131,8 +155,11 @@ class FractureLab(RunningPanel):
         return history.assign(tip_x=self.crack.x, tip_y=self.crack.y, tip_speed=self.crack.speed)
 
     def remark(self) -> str:
-        run, crack, p = self.current(), self.crack, self.values
-        plate, example = run.body, EXAMPLES[p["example"]]
+        run = self.current()
+        crack = self.crack
+        p = self.values
+        plate = run.body
+        example = EXAMPLES[p["example"]]
         load = p["load"] * example.load / (1e6 if example.unit == "MPa" else 1)
         facts = [
             f"Load {load:.3g} {example.unit}, {len(run.x)} × {run.u.shape[2]} nodes.",
@@ -145,10 +172,13 @@ class FractureLab(RunningPanel):
             facts += self._crack_facts()
         elif crack.angle is not None:
             facts.append("The plate breaks in many places at once, so no one tip can be followed.")
-        return " ".join(facts + ["The run was stopped."] * (not run.complete))
+        if not run.complete:
+            facts.append("The run was stopped.")
+        return " ".join(facts)
 
     def _crack_facts(self) -> list[str]:
-        crack, top = self.crack, self.crack.speed.max()
+        crack = self.crack
+        top = crack.speed.max()
         share = top / self.current().body.wave_speeds["rayleigh"]
         facts = [f"The tip reaches {top:,.0f} m/s, {share:.0%} of the Rayleigh speed."]
         if share > 0.9:
@@ -161,12 +191,13 @@ class FractureLab(RunningPanel):
             facts.append(f"It meets another crack at t = {1e6 * crack.meets:.0f} µs.")
         return facts
 
-    def offers(self) -> downloads.Offers:
+    def offers(self) -> Offers:
         def series(path: Path) -> None:
-            run, folder = self.current(), path.with_name("series")
-            downloads.require_small(2 * run.u.nbytes)
+            run = self.current()
+            folder = path.with_name("series")
+            require_small(2 * run.u.nbytes)
             folder.mkdir()
             run.to_paraview(folder / "plate.pvd")
             shutil.make_archive(str(path.with_suffix("")), "zip", folder)
 
-        return super().offers() | {"ParaView": (".zip", series)}
+        return super().offers() | {"ParaView": Offer(".zip", series)}

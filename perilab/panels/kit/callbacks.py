@@ -16,8 +16,8 @@ import ipywidgets as widgets
 from IPython.core.getipython import get_ipython
 
 from perilab.errors import PerilabWarning, SimulationError
-from perilab.panels.controls import button
-from perilab.panels.worker import SLOW, WORKER, Stopped, Work, on_kernel_thread
+from perilab.panels.kit.controls import button
+from perilab.panels.kit.worker import SLOW, WORKER, Stopped, Work, on_kernel_thread
 
 #: Seconds for which the kernel waits for a callback. While it does, a slider sends no more values.
 PATIENCE = 0.25
@@ -105,7 +105,8 @@ class Responder:
     @contextmanager
     def quietly(self) -> Iterator[None]:
         """Within this, widgets change without their callbacks."""
-        before, self._mode.assigning = self._mode.assigning, True
+        before = self._mode.assigning
+        self._mode.assigning = True
         try:
             yield
         finally:
@@ -122,11 +123,13 @@ class Responder:
     def about(self, topic: str) -> Iterator[None]:
         """What is said within this replaces what was said on the same topic, and nothing else."""
         self._said = {box: of for box, of in self._said.items() if of != topic}
-        before, self._topic = self._topic, topic
+        before = self._topic
+        self._topic = topic
         try:
             yield
         finally:
-            self._topic, self.message.value = before, "".join(self._said)
+            self._topic = before
+            self.message.value = "".join(self._said)
 
     @contextmanager
     def _noting(self) -> Iterator[None]:
@@ -148,7 +151,9 @@ class Responder:
     def _working(self, fresh: bool = True) -> Iterator[None]:
         with WORKER.turn:
             if fresh:
-                self.failure, self._said, self.message.value = None, {}, ""
+                self.failure = None
+                self._said = {}
+                self.message.value = ""
             self.status.add_class("perilab-busy")
             try:
                 with self._noting():
@@ -158,7 +163,8 @@ class Responder:
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        before, self._mode.from_page = self._mode.from_page, True
+        before = self._mode.from_page
+        self._mode.from_page = True
         try:
             yield
         except Stopped:

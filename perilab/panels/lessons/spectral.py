@@ -14,8 +14,8 @@ from perilab import exact, paper
 from perilab.analysis.accuracy import observed_orders
 from perilab.inputs.checks import Array
 from perilab.inputs.formula import Formula
-from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider, Switch
+from perilab.panels.kit.controls import Choice, Slider, Switch
+from perilab.panels.kit.panel import Panel
 from perilab.paper import experiments, studies
 from perilab.plots import curves
 from perilab.plots.style import (
@@ -57,7 +57,8 @@ def _coarse_distance(N: int, M: float) -> tuple[Array, Array]:
 class SpectralPanel(Panel):
     """Test 4: the pulse on a periodic bar (-M pi, M pi) with 2 N nodes."""
 
-    name, caption = "spectral", paper.TITLES[4]
+    name = "spectral"
+    caption = paper.TITLES[4]
     height = 460
     controls = {
         "N": Choice("modes <i>N</i>", 32, (*SIZES, 1256, 6284), "slider"),
@@ -69,7 +70,8 @@ class SpectralPanel(Panel):
         snapshots, error, rates = axes
         run = paper.spectral_run(p.N, p.M, frames=7)
         frame(snapshots, ("position $x$", (-9, 9)), ("$t + 0.7 u$", (0.7, 4)), "Six snapshots")
-        times, some = run.t[2:, None], slice(None, None, len(run.x) // 700 + 1)
+        times = run.t[2:, None]
+        some = slice(None, None, len(run.x) // 700 + 1)
         snapshots.plot(
             *_joined(run.x[some], times + 0.7 * run.u[2:, some]), label="Fourier", **broad(ORANGE)
         )
@@ -139,14 +141,16 @@ def _rates(u0: str) -> Array:
 class RoughDataPanel(Panel):
     """The spectral theorem: algebraic rates for rough data, exponential ones for smooth."""
 
-    name, caption = "rough", "The observed rate against the theorem's, in the H¹ norm"
+    name = "rough"
+    caption = "The observed rate against the theorem's, in the H¹ norm"
     shares = (1, 1.2)
     POWERS = (1, 1.5, 2.5, 3, 3.5, 5)
     controls = {"power": Choice("power <i>p</i> of |cos(<i>x</i>/2)|", 1, POWERS, "slider")}
 
     def draw(self, p: Any, *axes: Axes) -> None:
         data, rates = axes
-        x, rough = np.linspace(0, 2 * math.pi, 401), f"abs(cos(x/2))^{p.power}"
+        x = np.linspace(0, 2 * math.pi, 401)
+        rough = f"abs(cos(x/2))^{p.power}"
         frame(
             data,
             ("position $x$", (0, 2 * math.pi)),

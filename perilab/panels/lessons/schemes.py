@@ -15,8 +15,8 @@ from perilab import paper
 from perilab.analysis import amplification, step_errors
 from perilab.files.display import power_of_ten
 from perilab.inputs.formula import Formula
-from perilab.panels.base import Panel
-from perilab.panels.controls import Choice, Slider, button, row
+from perilab.panels.kit.controls import Choice, Slider, button, row
+from perilab.panels.kit.panel import Panel
 from perilab.paper import experiments, studies
 from perilab.plots import bars, curves
 from perilab.plots.style import BEHIND, COLOURS, EXACT, GUIDE, RING, frame, method_style
@@ -34,7 +34,8 @@ def _loaded_run(name: str, frequency: float) -> Any:
 class LoadsPanel(Panel):
     """The true orders, on a bar whose load is made to fit a known solution."""
 
-    name, caption = "loads", "The error at t = 2 on the finest level, and the order"
+    name = "loads"
+    caption = "The error at t = 2 on the finest level, and the order"
     controls = {
         "t": Slider("time <i>t</i>", 2.0, 0, 6, 0.05),
         "frequency": Slider("frequency of the load <i>ν</i>", 1.0, 0, 3, 0.5, live=False),
@@ -50,8 +51,10 @@ class LoadsPanel(Panel):
 
     def draw(self, p: Any, *axes: Axes) -> None:
         wave, slopes, energy = axes
-        run, x = _loaded_run(p.method, p.frequency), np.linspace(-2, 2, 81)
-        i, solution = run.frame(p.t), Formula(studies.manufactured_bar(p.frequency)[1], ("x", "t"))
+        run = _loaded_run(p.method, p.frequency)
+        x = np.linspace(-2, 2, 81)
+        i = run.frame(p.t)
+        solution = Formula(studies.manufactured_bar(p.frequency)[1], ("x", "t"))
         frame(
             wave,
             ("position $x$", (-2, 2)),
@@ -95,12 +98,14 @@ class LoadsPanel(Panel):
 class AmplificationPanel(Panel):
     """What one step of each scheme does to an oscillator of frequency omega."""
 
-    name, caption = "amplification", "At this step"
+    name = "amplification"
+    caption = "At this step"
     controls = {"z": Slider("step times frequency <i>τω</i>", 1.0, 0.1, 3, 0.02)}
 
     def draw(self, p: Any, *axes: Axes) -> None:
         modulus, phase, swing = axes
-        z, t = np.linspace(0, 3, 301), np.linspace(0, 20, 300)
+        z = np.linspace(0, 3, 301)
+        t = np.linspace(0, 20, 300)
         across = r"$\tau\omega$", (0, 3)
         frame(modulus, across, (r"largest $|\lambda|$", (0, 4)), "Growth in a step")
         frame(phase, across, ("relative error of the phase", (-0.4, 0.6)), "Ahead or behind")
@@ -111,7 +116,8 @@ class AmplificationPanel(Panel):
             sizes, errors = step_errors(scheme, z)
             modulus.plot(z, sizes, **look)
             phase.plot(z, np.where(sizes > 1 + 1e-9, np.nan, errors), **look)
-            matrix, states = amplification(scheme, p.z), [np.array([1.0, 0.0])]
+            matrix = amplification(scheme, p.z)
+            states = [np.array([1.0, 0.0])]
             for _ in range(int(20 / p.z) + 1):
                 states.append(matrix @ states[-1])
             look = method_style(name, True, label=name, lw=0.7, ms=4)
@@ -130,7 +136,8 @@ class AmplificationPanel(Panel):
 class CostPanel(Panel):
     """Error against computing time for every method, measured on this computer."""
 
-    name, caption = "cost", "The quickest run of each method that meets the target"
+    name = "cost"
+    caption = "The quickest run of each method that meets the target"
     shares = (1, 1)
     controls = {
         "digits": Choice("target error", 4, {power_of_ten(-n): n for n in range(2, 15)}, "slider")
@@ -139,7 +146,11 @@ class CostPanel(Panel):
     def layout(self) -> list[widgets.Widget]:
         self.progress = widgets.FloatProgress(max=len(COLOURS) * 6)
         self.again = button("Measure again", self.callback(self.open), "refresh")
-        return [row(*self.inputs.values(), self.again, self.progress), self.image, self.message]
+        return [
+            row(*self.inputs.values(), self.again, self.progress),
+            self.picture.widget,
+            self.message,
+        ]
 
     def open(self) -> None:
         self._rows: list[dict[str, Any]] = []
@@ -160,7 +171,9 @@ class CostPanel(Panel):
         return pandas.DataFrame(self._rows, columns=["method", "h", "nodes", "error", "seconds"])
 
     def draw(self, p: Any, *axes: Axes) -> None:
-        runs, best, y = self.runs, self.table(), ("error at $t = 3$", (1e-16, 1))
+        runs = self.runs
+        best = self.table()
+        y = ("error at $t = 3$", (1e-16, 1))
         across = {"seconds": ("computing time (s)", (1e-4, 1)), "nodes": ("nodes", (10, 1e4))}
         for ax, (column, x) in zip(axes, across.items(), strict=True):
             frame(ax, x, y, f"Error against {'time' if column == 'seconds' else 'size'}", "xy")

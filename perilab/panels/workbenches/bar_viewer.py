@@ -12,9 +12,10 @@ from matplotlib.axes import Axes
 
 from perilab.analysis import Comparison, compare, waves
 from perilab.files.display import typeset
-from perilab.panels.controls import Choice, Slider, button, row
-from perilab.panels.running import RunningPanel
-from perilab.panels.worker import Stopped
+from perilab.panels.kit.controls import Choice, Slider, button, row
+from perilab.panels.kit.pictures import Picture
+from perilab.panels.kit.running import RunningPanel
+from perilab.panels.kit.worker import Stopped
 from perilab.plots import bars, curves
 from perilab.plots.marks import line
 from perilab.plots.sheet import Sheet
@@ -34,16 +35,16 @@ VIEW = {
 class BarViewer(RunningPanel):
     """The lower half of the workbench. A subclass supplies the problem."""
 
-    shares, height = (1,), 340
+    shares = (1,)
+    height = 340
     pinned: Solution | None = None
     comparison: Comparison | None = None
 
     def viewer(self) -> list[widgets.Widget]:
-        self.details = Sheet((1, 1, 1), height=360)
-        self.details_image = self._image_of(self.details)
+        self.details = Picture(Sheet((1, 1, 1), height=360))
         self.pin_button = button("Pin this run", self.callback(self.pin, fresh=False), "thumb-tack")
         view = row(*(self.inputs[name] for name in VIEW), self.pin_button)
-        return [self.image, self.player(), view, self.details_image]
+        return [self.picture.widget, self.player(), view, self.details.widget]
 
     def changed(self, names: Set[str]) -> None:
         if self.solution is not None and not self.running:
@@ -58,25 +59,33 @@ class BarViewer(RunningPanel):
         self.arrived(finished=not self.running)
 
     def keep(self, run: Solution | None) -> None:
-        self.pinned, self.pin_button.description = run, "Unpin" if run else "Pin this run"
+        self.pinned = run
+        self.pin_button.description = "Unpin" if run else "Pin this run"
 
     def arrived(self, finished: bool) -> None:
-        run, p = self.current(), self.values
+        run = self.current()
+        p = self.values
         with self.about("overlay"):
             self.comparison = self._compared(run, p["overlay"]) if finished else None
             if self.comparison is not None and p["show"] != "displacement":
                 self.say("note", "The overlay is drawn only with the displacement.")
-        spans = [bars.film_limits(each, bars.field(each, p["show"])) for each in self._shown()]
-        self._span = spans[0] and (min(s[0] for s in spans if s), max(s[1] for s in spans if s))
+        self._span = self._common_span(p["show"])
         self.paint()
         if finished:
             self._paint_details()
             self.write_report()
         else:
-            self.details_image.add_class("perilab-stale")
+            self.details.fade()
 
-    def _shown(self) -> list[Solution]:
-        return [self.current(), *filter(None, [self.pinned])]
+    def _common_span(self, show: str) -> tuple[float, float] | None:
+        """Limits that hold this run and the pinned one; None if this run blew up."""
+        run = self.current()
+        span = bars.film_limits(run, bars.field(run, show))
+        if span is None or self.pinned is None:
+            return span
+        pinned_span = bars.film_limits(self.pinned, bars.field(self.pinned, show))
+        both = (*span, *(pinned_span or ()))
+        return min(both), max(both)
 
     def _compared(self, run: Solution, overlay: str) -> Comparison | None:
         if overlay == "none":
@@ -101,7 +110,8 @@ class BarViewer(RunningPanel):
         return (EXACT if exact else CLASSICAL) | {"label": label}
 
     def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
-        (ax,), run = axes, self.current()
+        (ax,) = axes
+        run = self.current()
         wanted = self.comparison if p.show == "displacement" else None
         style = self._run_style(wanted is not None)
         unit = bars.film_frame(ax, run, p.show, i, self._span, label="this run", **style)
@@ -116,12 +126,11 @@ class BarViewer(RunningPanel):
 
     def _paint_details(self) -> None:
         with self.about("details"):
-            self._draw_details(*self.details.clear())
-        self.details_image.value = self.details.png()
-        self.details_image.remove_class("perilab-stale")
+            self.details.paint(self._draw_details)
 
     def _draw_details(self, wave: Axes, probe: Axes, third: Axes) -> None:
-        run, p = self.current(), self.values
+        run = self.current()
+        p = self.values
         bars.wave_map(wave, run, p["show"])
         x = float(np.interp(p["probe"], (0, 1), run.x[[0, -1]]))
         wave.axvline(x, **GUIDE)
@@ -144,9 +153,12 @@ class BarViewer(RunningPanel):
                 )
 
     def _draw_probe(self, ax: Axes, x: float) -> None:
-        run, show, title = self.current(), self.values["show"], typeset(f"The probe at x = {x:.4g}")
+        run = self.current()
+        show = self.values["show"]
+        title = typeset(f"The probe at x = {x:.4g}")
         wanted = self.comparison if show == "displacement" else None
-        values, style = run._sample(bars.field(run, show), x), self._run_style(wanted is not None)
+        values = run._sample(bars.field(run, show), x)
+        style = self._run_style(wanted is not None)
         if self._span is None:  # it blew up
             values = bars.digits(values)
             frame(ax, bars.during(run), (rf"$\log_{{10}}$ of |{show}|", limits(values[1:])), title)
@@ -164,12 +176,10 @@ class BarViewer(RunningPanel):
     def remark(self) -> str:
         run = self.current()
         text = ". ".join(f"{name.capitalize()}: {fact}" for name, fact in run._facts().items())
-        error = (
-            ""
-            if self.comparison is None
-            else f" The largest distance from the overlay is {self.comparison.error.max():.3e}."
-        )
-        return f"{text}.{error}"
+        if self.comparison is None:
+            return f"{text}."
+        distance = self.comparison.error.max()
+        return f"{text}. The largest distance from the overlay is {distance:.3e}."
 
     def _whole(self) -> Sheet:
         sheet = Sheet((1, 1, 1), height=720, plan="aaa/bcd")

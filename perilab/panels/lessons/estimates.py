@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 
 from perilab import exact
 from perilab.analysis.accuracy import observed_orders
-from perilab.panels.base import Panel
-from perilab.panels.controls import Slider
+from perilab.panels.kit.controls import Slider
+from perilab.panels.kit.panel import Panel
 from perilab.paper import estimates
 from perilab.plots import curves
 from perilab.plots.style import BROWN, EXACT, GUIDE, SKY, VIOLET, frame, method_style

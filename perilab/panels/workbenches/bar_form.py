@@ -3,36 +3,37 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from perilab import materials
 from perilab.bodies import Bar, Motion, Traction
 from perilab.inputs.fields import Field
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
-from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
-from perilab.panels.controls import Choice, Control, Text
-from perilab.space import Fourier, Gauss, Midpoint, Space
+from perilab.panels.kit.controls import Choice, Control, Text
+from perilab.panels.kit.problem import RULES, SCHEMES, Problem
 
-# Each material: its class, and the fields that are its arguments.
-MATERIALS: dict[str, tuple[Any, ...]] = {
-    "Gaussian": (materials.Gaussian, "E", "length"),
-    "Constant": (materials.Constant, "E", "horizon"),
-    "Triangular": (materials.Triangular, "E", "horizon"),
-    "Micromodulus": (materials.Micromodulus, "C", "horizon"),
-    "BondStretch": (materials.BondStretch, "E", "horizon", "critical_stretch"),
-    "Quadratic": (materials.Quadratic, "c", "horizon"),
-    "Cubic": (materials.Cubic, "a", "horizon"),
-    "PairForce": (materials.PairForce, "f", "horizon"),
+
+class MaterialForm(NamedTuple):
+    """A material's class, and the fields that are its arguments."""
+
+    kind: Any
+    arguments: tuple[str, ...]
+
+
+MATERIALS = {
+    "Gaussian": MaterialForm(materials.Gaussian, ("E", "length")),
+    "Constant": MaterialForm(materials.Constant, ("E", "horizon")),
+    "Triangular": MaterialForm(materials.Triangular, ("E", "horizon")),
+    "Micromodulus": MaterialForm(materials.Micromodulus, ("C", "horizon")),
+    "BondStretch": MaterialForm(materials.BondStretch, ("E", "horizon", "critical_stretch")),
+    "Quadratic": MaterialForm(materials.Quadratic, ("c", "horizon")),
+    "Cubic": MaterialForm(materials.Cubic, ("a", "horizon")),
+    "PairForce": MaterialForm(materials.PairForce, ("f", "horizon")),
 }
 LAWS = ("C", "a", "f")
-ENDS = ("free", "clamped", "periodic", "motion", "traction")
-RULES = {"Midpoint": Midpoint, "Gauss": Gauss, "Fourier": Fourier}
-SCHEMES: dict[str, Any] = {
-    "Verlet": Verlet,
-    "ImplicitMidpoint": ImplicitMidpoint,
-    "Trigonometric": Trigonometric,
-}
+PLAIN_ENDS = ("free", "clamped", "periodic")  # these take no value
+ENDS = (*PLAIN_ENDS, "motion", "traction")
 
 SECTIONS: dict[str, dict[str, Control]] = {
     "Bar": {
@@ -89,12 +90,12 @@ PRESETS: dict[str, dict[str, str]] = {
 
 def unused(values: dict[str, Any]) -> set[str]:
     """The fields that the chosen material and ends have no use for."""
-    _, *arguments = MATERIALS[values["material"]]
+    arguments = MATERIALS[values["material"]].arguments
     hidden = {"E", "c", *LAWS, "length", "horizon", "critical_stretch"} - set(arguments)
-    return hidden | {f"{side}_value" for side in ("left", "right") if values[side] in ENDS[:3]}
+    return hidden | {f"{side}_value" for side in ("left", "right") if values[side] in PLAIN_ENDS}
 
 
-def horizon_remark(bar: Bar) -> str:
+def horizon_remark(bar: Any) -> str:
     """A word on a horizon that may have been typed in other units than the bar's length."""
     horizon = getattr(bar.material, "horizon", None)
     length = bar.domain[1] - bar.domain[0]
@@ -111,34 +112,38 @@ def number(name: str, text: str, optional: bool = False) -> Any:
     return None if optional and not text.strip() else float(Formula(text, (), name)())
 
 
-def problem(
-    values: dict[str, Any], profiles: dict[str, Profile]
-) -> tuple[Bar, Space, Integrator, float]:
+def problem(values: dict[str, Any], profiles: dict[str, Profile]) -> Problem:
     """The arguments of `solve`. A field whose text is a key of `profiles` stands for that."""
+    material = MATERIALS[values["material"]]
+    typed_law = any(name in LAWS for name in material.arguments)
 
     def read(name: str) -> Any:
         if name in LAWS:
             return values[name]
-        open_ended = name == "horizon" and MATERIALS[values["material"]][1] in LAWS
+        open_ended = name == "horizon" and typed_law
         return number(name, values[name], open_ended or name in ("dt", "critical_stretch"))
 
     def end(side: str) -> Any:
-        if values[side] in ENDS[:3]:
+        if values[side] in PLAIN_ENDS:
             return values[side]
-        Field(f"the {side} end's value", text := values[f"{side}_value"], "t")
+        text = values[f"{side}_value"]
+        Field(f"the {side} end's value", text, "t")  # refuses it under the form's name for it
         return (Motion if values[side] == "motion" else Traction)(text)
 
-    kind, *arguments = MATERIALS[values["material"]]
     texts = {name: values[name].strip() for name in ("u0", "v0", "force")}
     state: Any = {name: profiles.get(x, x) for name, x in texts.items() if x not in ("", "0")}
-    left, right = end("left"), end("right")
+    left = end("left")
+    right = end("right")
     bar = Bar(
-        kind(*map(read, arguments)),
+        material.kind(*map(read, material.arguments)),
         (read("x_min"), read("x_max")),
         read("rho"),
         **state,
         ends=left if left == right else (left, right),
     )
-    if (dt := read("dt")) is None and values["scheme"] != "Verlet":
+    dt = read("dt")
+    if dt is None and values["scheme"] != "Verlet":
         raise ValueError(f"dt is needed for {values['scheme']}; only Verlet chooses its own.")
-    return bar, RULES[values["space"]](read("h")), SCHEMES[values["scheme"]](dt), read("t_end")
+    space = RULES[values["space"]](read("h"))
+    time = SCHEMES[values["scheme"]](dt)
+    return Problem(bar, space, time, read("t_end"))

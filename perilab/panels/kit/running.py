@@ -15,12 +15,12 @@ import pandas
 from matplotlib.axes import Axes
 
 from perilab.files.tables import history
-from perilab.panels import downloads
-from perilab.panels.base import Panel
-from perilab.panels.controls import button, row
-from perilab.panels.worker import Stopped, report
+from perilab.panels.kit.controls import button, row
+from perilab.panels.kit.downloads import Offer, Offers, run_offers
+from perilab.panels.kit.panel import Panel
+from perilab.panels.kit.problem import Problem
+from perilab.panels.kit.worker import Stopped, report
 from perilab.plots.animation import write_film
-from perilab.plots.sheet import Sheet
 from perilab.simulation import Simulation
 from perilab.solution import Solution
 
@@ -34,9 +34,9 @@ class RunningPanel(Panel):
     solution: Solution | None = None
     #: Seconds between pictures while computing.
     preview = 0.15
-    _asked: tuple[Any, ...]  # the arguments of the latest run that has begun
+    _asked: Problem  # the latest run that has begun
 
-    def problem(self) -> tuple[Any, ...]:
+    def problem(self) -> Problem:
         """The arguments of `solve`."""
         raise NotImplementedError
 
@@ -73,7 +73,7 @@ class RunningPanel(Panel):
     def table(self) -> pandas.DataFrame:
         return history(self.current())
 
-    def offers(self) -> downloads.Offers:
+    def offers(self) -> Offers:
         def film(path: Path) -> None:
             p = SimpleNamespace(**self.values)
             frames = len(self.current().t)
@@ -82,18 +82,21 @@ class RunningPanel(Panel):
                 report(i / frames)
                 self.draw_frame(p, i, *axes)
 
-            write_film(Sheet(self.shares, height=self.height, plan=self.plan), draw, frames, path)
+            write_film(self.blank_sheet(), draw, frames, path)
 
         def python(path: Path) -> None:
             run = self.current()
             if self.running or not run.complete:
                 self.say("note", "The script is the whole run that was asked for, to its end.")
-                path.write_text(downloads.script(*self._asked), encoding="utf-8")
+                path.write_text(self._asked.script(), encoding="utf-8")
             else:
                 path.write_text(run.to_python(), encoding="utf-8")
 
-        files = downloads.run_offers(self.current, partial(self.say, "note"))
-        return super().offers() | {"GIF": (".gif", film)} | files | {"Python": (".py", python)}
+        offers = super().offers()
+        offers["GIF"] = Offer(".gif", film)
+        offers |= run_offers(self.current, partial(self.say, "note"))
+        offers["Python"] = Offer(".py", python)
+        return offers
 
     def open(self) -> None:
         self.run()
@@ -115,15 +118,18 @@ class RunningPanel(Panel):
         super().halt()
 
     def _set_running(self, running: bool) -> None:
-        self.running, self.stop_button.disabled = running, not running
+        self.running = running
+        self.stop_button.disabled = not running
         self.progress.layout.visibility = "visible" if running else "hidden"
 
-    def _compute(self, problem: tuple[Any, ...]) -> Iterator[float]:
+    def _compute(self, problem: Problem) -> Iterator[float]:
         self._set_running(False)  # a run that this one replaces is over, even if this one fails
-        simulation = Simulation(*problem, start=None)  # type: ignore[misc]
+        simulation = Simulation(*problem, start=None)
         self._asked = problem
         self._set_running(True)
-        self.end, self.progress.value, self.note.value = problem[3], 0, ""
+        self.end = problem.t_end
+        self.progress.value = 0
+        self.note.value = ""
         drawn = -math.inf
         try:
             while not self._stopping:
@@ -166,13 +172,16 @@ class RunningPanel(Panel):
 
     def pause(self) -> None:
         self.cancel("play")
-        self.play_button.description, self.play_button.icon = "Play", "play"
+        self.play_button.description = "Play"
+        self.play_button.icon = "play"
 
     def _film(self) -> Iterator[float]:
         """Play from the frame on view, or from the first, to the last."""
         frames = len(self.current().t)
-        self.play_button.description, self.play_button.icon = "Pause", "pause"
-        stride, due = -(-frames // (FRAME_RATE * FILM_SECONDS)), monotonic()
+        self.play_button.description = "Pause"
+        self.play_button.icon = "pause"
+        stride = math.ceil(frames / (FRAME_RATE * FILM_SECONDS))
+        due = monotonic()
         while True:
             with self.quietly():
                 ended = self.frame.value == self.frame.max

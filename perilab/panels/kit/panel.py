@@ -3,34 +3,29 @@
 from __future__ import annotations
 
 import html
-import io
 from collections.abc import Set
-from importlib.resources import files
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import ipywidgets as widgets
 from matplotlib.axes import Axes
-from PIL import Image
 
 from perilab.files.atomic import replacing
 from perilab.files.display import html_table, typeset
 from perilab.files.tables import write_table
 from perilab.inputs.checks import one_of
-from perilab.panels import downloads
-from perilab.panels.callbacks import Responder
-from perilab.panels.controls import Control, button, labelled, row
-from perilab.panels.worker import WORKER, relay
+from perilab.panels.kit.callbacks import Responder
+from perilab.panels.kit.controls import Control, button, labelled, row
+from perilab.panels.kit.downloads import Link, Offer, Offers
+from perilab.panels.kit.pictures import Picture
+from perilab.panels.kit.style import stylesheet
+from perilab.panels.kit.worker import WORKER, relay
 from perilab.plots.sheet import Sheet
 
 if TYPE_CHECKING:
     import pandas
-
-
-def stylesheet() -> widgets.HTML:
-    css = files("perilab.panels").joinpath("style.css").read_text(encoding="utf-8")
-    return widgets.HTML(f"<style>{css}</style>").add_class("perilab-hidden")
 
 
 class Panel(Responder):
@@ -47,13 +42,13 @@ class Panel(Responder):
 
     def __init__(self, *, _host: widgets.Box | None = None, **values: Any) -> None:
         self.inputs = {
-            name: labelled(c.label, c.widget(), name) for name, c in self.controls.items()
+            name: labelled(control.label, control.widget(), name)
+            for name, control in self.controls.items()
         }
         super().__init__()
         self._assign({name: control.default for name, control in self.controls.items()} | values)
-        self.sheet = Sheet(self.shares, height=self.height, plan=self.plan)
-        self.image = self._image_of(self.sheet)
-        self.report, self.link = widgets.HTML(), widgets.HTML()
+        self.picture = Picture(self.blank_sheet())
+        self.report = widgets.HTML()
         self.report.add_class("perilab-report")
         self.note = widgets.HTML()  # apart from the table, which changes less often
         self.lesson = widgets.HTML()  # for the dashboard; a notebook has its own prose
@@ -61,8 +56,8 @@ class Panel(Responder):
             label: button(label, self.callback(self._offer, label, fresh=False))
             for label in self.offers()
         }
-        self.parcel = widgets.Image(format="octet-stream").add_class("perilab-parcel")
-        keep = row(widgets.HTML("Download"), *self.buttons.values(), self.parcel, self.link)
+        self.link = Link()
+        keep = row(widgets.HTML("Download"), *self.buttons.values(), self.link)
         keep.add_class("perilab-keep")
         self.widget = widgets.VBox(
             [stylesheet(), self.status, *self.layout(), self.lesson, self.note, self.report, keep]
@@ -95,7 +90,7 @@ class Panel(Responder):
         return ""
 
     def layout(self) -> list[widgets.Widget]:
-        return [row(*self.inputs.values()), self.image, self.message]
+        return [row(*self.inputs.values()), self.picture.widget, self.message]
 
     def open(self) -> None:
         self.refresh()
@@ -103,15 +98,16 @@ class Panel(Responder):
     def changed(self, names: Set[str]) -> None:
         self.refresh()
 
-    def offers(self) -> downloads.Offers:
+    def offers(self) -> Offers:
         def table(path: Path) -> None:
             write_table(self.table(), path)
 
-        offers: downloads.Offers = {
-            kind: (f".{kind.lower()}", self.save_figure) for kind in ("PNG", "SVG", "PDF")
+        offers: Offers = {
+            kind: Offer(f".{kind.lower()}", self.save_figure) for kind in ("PNG", "SVG", "PDF")
         }
         if type(self).table is not Panel.table:
-            offers |= {"Table CSV": ("-table.csv", table), "Table LaTeX": (".tex", table)}
+            offers["Table CSV"] = Offer("-table.csv", table)
+            offers["Table LaTeX"] = Offer(".tex", table)
         return offers
 
     # For notebooks and tests.
@@ -119,6 +115,16 @@ class Panel(Responder):
     @property
     def values(self) -> dict[str, Any]:
         return {name: widget.value for name, widget in self.inputs.items()}
+
+    @property
+    def sheet(self) -> Sheet:
+        """The axes of the main picture."""
+        return self.picture.sheet
+
+    @property
+    def image(self) -> widgets.Widget:
+        """The widget of the main picture."""
+        return self.picture.widget
 
     def set(self, **values: Any) -> None:
         """Move controls, and redraw."""
@@ -134,7 +140,7 @@ class Panel(Responder):
     def download(self, label: str) -> bytes:
         """The file behind a download button."""
         with WORKER.turn:
-            return downloads.contents(*self.offers()[one_of("label", label, self.buttons)])
+            return self.offers()[one_of("label", label, self.buttons)].contents()
 
     def refresh(self) -> None:
         self.withdraw()
@@ -142,13 +148,12 @@ class Panel(Responder):
         self.write_report()
 
     def paint(self) -> None:
-        self.draw(SimpleNamespace(**self.values), *self.sheet.clear())
-        self.image.value = self.sheet.png()
-        self.image.add_class("perilab-drawn")
+        self.picture.paint(partial(self.draw, SimpleNamespace(**self.values)))
 
     def write_report(self) -> None:
-        remark, table = html.escape(typeset(self.remark())), self.table()
-        self.note.value = f'<p class="perilab-remark">{remark}</p>' * bool(remark)
+        remark = html.escape(typeset(self.remark()))
+        table = self.table()
+        self.note.value = f'<p class="perilab-remark">{remark}</p>' if remark else ""
         if table is not None and self.caption:
             caption = f'<p class="perilab-caption">{html.escape(self.caption)}</p>'
             self.report.value = caption + html_table(table)
@@ -169,13 +174,8 @@ class Panel(Responder):
 
     # The machinery.
 
-    @staticmethod
-    def _image_of(sheet: Sheet) -> widgets.Image:
-        Image.new("1", (sheet.width, sheet.height), 1).save(blank := io.BytesIO(), "png")
-        image = widgets.Image(
-            value=blank.getvalue(), format="png", width=sheet.width, height=sheet.height
-        )
-        return image.add_class("perilab-picture")
+    def blank_sheet(self) -> Sheet:
+        return Sheet(self.shares, height=self.height, plan=self.plan)
 
     def _assign(self, values: dict[str, Any]) -> None:
         """Set controls without redrawing: all of them, or none if one is refused."""
@@ -187,11 +187,9 @@ class Panel(Responder):
                 self.inputs[name].value = value
 
     def _offer(self, label: str) -> None:
-        name = f"perilab-{self.name}{self.offers()[label][0]}"
-        data = self.download(label)
-        downloads.require_small(len(data))
-        self.parcel.value, self.link.value = data, downloads.link(name, len(data))
+        name = f"perilab-{self.name}{self.offers()[label].ending}"
+        self.link.hand(name, self.download(label))
 
     def withdraw(self) -> None:
         """Take back a download that no longer shows what is on the page."""
-        self.parcel.value, self.link.value = b"", ""
+        self.link.withdraw()

@@ -1,0 +1,84 @@
+"""Buttons that hand a file to the browser."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import anywidget
+import traitlets
+
+from perilab.inputs.memory import bytes_text
+from perilab.panels.kit.style import asset
+from perilab.solution import Solution
+
+MOST_BYTES = 100e6
+MOST_CSV_ROWS = 1_000_000
+
+
+class Offer(NamedTuple):
+    """A file that a panel can write."""
+
+    ending: str
+    write: Callable[[Path], object]
+
+    def contents(self) -> bytes:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"download{self.ending}")
+            self.write(path)
+            return path.read_bytes()
+
+
+#: By the label of their button.
+Offers: TypeAlias = dict[str, Offer]
+
+
+class Link(anywidget.AnyWidget):
+    """A link that clicks itself once, and stays in case the browser objects.
+
+    The bytes travel as a binary message. As text in the page, a large file would freeze it.
+    """
+
+    _esm = asset("downloads.js")
+    file = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
+    _handed = 0
+
+    def hand(self, name: str, data: bytes) -> None:
+        require_small(len(data))
+        self._handed += 1
+        self.file = {
+            "number": self._handed,  # so that the same file, asked for again, is a change
+            "name": name,
+            "label": f"{name} ({bytes_text(len(data))})",
+            "data": data,
+        }
+
+    def withdraw(self) -> None:
+        self.file = None
+
+
+def require_small(size: float) -> None:
+    if size > MOST_BYTES:
+        raise ValueError(
+            f"This file takes {bytes_text(size)}; the limit here is {bytes_text(MOST_BYTES)}. "
+            "Download the Python script, and write the file from there."
+        )
+
+
+def run_offers(current: Callable[[], Solution], note: Callable[[str], None]) -> Offers:
+    """The files that hold a run's numbers."""
+
+    def data(path: Path) -> None:
+        run = current()
+        whole = run.y is None and run.u.size <= MOST_CSV_ROWS
+        run.to_csv(path, "frames" if whole else "last")
+        if not whole:
+            note("The CSV holds the last frame only; NetCDF has them all.")
+
+    def netcdf(path: Path) -> None:
+        require_small(2 * current().u.nbytes)
+        current().save(path)
+
+    return {"Data CSV": Offer("-data.csv", data), "NetCDF": Offer(".nc", netcdf)}

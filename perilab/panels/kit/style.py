@@ -1,0 +1,13 @@
+"""The stylesheet and the scripts that lie beside the kit's modules."""
+
+from importlib.resources import files
+
+import ipywidgets as widgets
+
+
+def asset(name: str) -> str:
+    return files("perilab.panels.kit").joinpath(name).read_text(encoding="utf-8")
+
+
+def stylesheet() -> widgets.HTML:
+    return widgets.HTML(f"<style>{asset('style.css')}</style>").add_class("perilab-hidden")

@@ -1,0 +1,17 @@
+"""A panel with the words that stand round it on the dashboard."""
+
+from typing import NamedTuple
+
+from perilab.panels.kit.panel import Panel
+
+
+class Topic(NamedTuple):
+    """The texts are HTML, with mathematics between dollars."""
+
+    tab: str
+    panel: type[Panel]
+    #: The heading and the paragraph above the panel, which may be left out together.
+    question: str = ""
+    setting: str = ""
+    #: What there is to see, below the picture.
+    lesson: str = ""

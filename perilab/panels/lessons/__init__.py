@@ -1,0 +1,1 @@
+"""A panel for each of the paper's tests and methods."""

@@ -1,0 +1,229 @@
+"""What the dashboard says about each lesson, in the order of its tabs."""
+
+from perilab.panels.kit.topic import Topic
+from perilab.panels.lessons.estimates import EnergyBoundsPanel, RoughOrdersPanel
+from perilab.panels.lessons.kernels import DispersionPanel, JumpPanel
+from perilab.panels.lessons.nonlinear import BondStretchPanel, NonlinearPanel
+from perilab.panels.lessons.pulse import (
+    ClassicalLimitPanel,
+    ConvergencePanel,
+    EnergyPanel,
+    StabilityPanel,
+)
+from perilab.panels.lessons.schemes import AmplificationPanel, CostPanel, LoadsPanel
+from perilab.panels.lessons.spectral import RoughDataPanel, SpectralPanel
+
+PAPER = [
+    Topic(
+        tab="Convergence",
+        panel=ConvergencePanel,
+        question="How fast does each method converge?",
+        setting=(
+            r"A pulse $u_0 = e^{-x^2}$ spreads under $\rho\, u_{tt} = \int C(\xi)\, [u(x + \xi) - "
+            r"u(x)]\, d\xi$ with a Gaussian kernel $C$. Each method is held against the exact "
+            r"solution."
+        ),
+        lesson=(
+            "MSV and MMI fall with slope 2. MT and GT show the slopes 2.4 and 4 of the diagonal "
+            "that the paper adds. Switch the shift off: their error drops to that of the free "
+            "ends. Up to t = 30, as in the paper's Figure 1, the wave meets those ends and comes "
+            "back."
+        ),
+    ),
+    Topic(
+        tab="Stability",
+        panel=StabilityPanel,
+        question="When does Verlet blow up?",
+        setting=(
+            r"The same bar, a hundred times stiffer. Verlet needs $\tau \le 2 / \omega_{\max} = "
+            r"l \sqrt{\rho / E} = 0.1$; the other two schemes have no limit."
+        ),
+        lesson=(
+            "One per cent past the limit is enough, and a finer grid does not move the limit. The "
+            "von Neumann bound is safe but 30% short. Errors near 1 in the table mean bounded, "
+            "not accurate: the wave bounces between the free ends, while the exact one has long "
+            "left. The printed MMI rows are a run at E = 1, held against the solution at E = 100."
+        ),
+    ),
+    Topic(
+        tab="Energy",
+        panel=EnergyPanel,
+        question="Is the energy kept?",
+        setting=(
+            r"With no load, $\mathcal{E}_n = \frac12 V_n^T V_n + \frac12 U_n^T \Omega^2 U_n$ "
+            r"should not change. The steps are $h = \tau = 20 / N$."
+        ),
+        lesson=(
+            "Verlet's energy swings without drifting, though the paper calls it exact: by O(τ²) "
+            "in physical units, which is O(τ) in the table's scaling. The implicit midpoint rule "
+            "keeps it to round-off, and so do MT and GT without the shift."
+        ),
+    ),
+    Topic(
+        tab="Estimates",
+        panel=EnergyBoundsPanel,
+        question="Do the paper's energy estimates hold?",
+        setting=(
+            r"With $H = E_\mathrm{kin} + E_\mathrm{el}$, its first theorem prints $H(t) + \nu "
+            r"\int_0^t e^{\nu (t - s)} E_\mathrm{ext}\, ds \le e^{\nu t} H(0) + \frac{1}{2 \nu} "
+            r"\int_0^t \int e^{\nu (t - s)}\, b^2 / \rho \, dx\, ds$. Here the pulse runs under "
+            r"$b = -e^{-x^2} \sin t$. On the right is the energy of $u = x^2$ on $(-2, 2)$."
+        ),
+        lesson=(
+            "As printed the inequality is false: moving the whole bar changes the external energy "
+            "and nothing else. With the elastic energy in its place it always holds. The discrete "
+            "energy errs by the order of its rule, as the paper says, once it includes the rule's "
+            "weights."
+        ),
+    ),
+    Topic(
+        tab="Classical limit",
+        panel=ClassicalLimitPanel,
+        question="Does the classical wave come back?",
+        setting=(
+            r"As the kernel's length $l$ shrinks against the pulse's width $L$, the equation turns "
+            r"into $\rho\, u_{tt} = E\, u_{xx}$. Here $h = \tau = 0.1$."
+        ),
+        lesson=(
+            "At large l ripples trail the pulse, since short waves are slow. The exact distance "
+            "falls like l². Where a method leaves that line, its own error has taken over."
+        ),
+    ),
+    Topic(
+        tab="Spectral",
+        panel=SpectralPanel,
+        question="How accurate is the Fourier method?",
+        setting=(
+            r"On the period $(-M\pi, M\pi)$ each mode swings alone: $\hat u_k(t) = \hat u_k(0) "
+            r"\cos \omega_k t$, with no time steps."
+        ),
+        lesson=(
+            "The error falls to a floor before N = 64. That floor is the wave wrapping round the "
+            "period: 50% at M = 1, round-off at M = 5. No solver can give the printed table: "
+            "its two errors contradict each other, whether the L² error has a root or not."
+        ),
+    ),
+    Topic(
+        tab="Bond-stretch",
+        panel=BondStretchPanel,
+        question="What about a nonlinear force?",
+        setting=(
+            r"A bar whose bonds pull by their stretch, $s = (|\xi + \eta| - |\xi|) / |\xi|$, "
+            r"is clamped on the left and released from $u_0 = 0.1\, x$."
+        ),
+        lesson=(
+            "Both schemes agree, and converge at first order: the error is that of the ends. In "
+            "one dimension this law is linear until a bond turns inside out, so see also "
+            "Nonlinear laws."
+        ),
+    ),
+]
+METHODS = [
+    Topic(
+        tab="Loads",
+        panel=LoadsPanel,
+        question="What are the true orders?",
+        setting=(
+            r"A load $b(x, t)$ is chosen so that $u = x^2 \cos \nu t$ solves the equation on a "
+            r"free bar. Nothing is shifted, and nothing decays at the ends."
+        ),
+        lesson=(
+            "The midpoint rule is of order 2; Gauss with the fourth-order scheme is of order 4, in "
+            "space and in time. The energy that the bar gains is the work of the load."
+        ),
+    ),
+    Topic(
+        tab="Kernels",
+        panel=DispersionPanel,
+        question="How fast does each wavelength travel?",
+        setting=(
+            r"A plane wave has $\rho\, \omega^2 = \int C(\xi)\, (1 - \cos k\xi)\, d\xi$. The "
+            r"horizon is 1, and the Gaussian has $l = 0.5$."
+        ),
+        lesson=(
+            "Long waves travel at the classical speed; short ones stall. Constant and Triangular "
+            "keep the modulus you give on every grid. The Gaussian and your own are not rescaled."
+        ),
+    ),
+    Topic(
+        tab="Nonlinear laws",
+        panel=NonlinearPanel,
+        question="What does an approximation of the law cost?",
+        setting=(
+            r"The paper replaces $f(\xi, \eta)$ by its tangent, by a Taylor polynomial, or by a "
+            r"quadrature of $\int_0^\eta \partial_\eta f$. Each is again a material."
+        ),
+        lesson=(
+            "A law that is stiffer in tension, as the cubic one is, makes the pulse lopsided; a "
+            "linear one cannot. Each added term raises the error's slope by one, each Gauss point "
+            "by two."
+        ),
+    ),
+    Topic(
+        tab="Time schemes",
+        panel=AmplificationPanel,
+        question="What does one step do to one mode?",
+        setting=(
+            r"A step multiplies $(u, \tau v)$ by a matrix with eigenvalues $\lambda$. The exact "
+            r"ones are $e^{\pm i \tau \omega}$."
+        ),
+        lesson=(
+            "Verlet runs ahead, and explodes past τω = 2. The implicit midpoint rule never "
+            "explodes, but falls behind. The trigonometric scheme is exact at any step."
+        ),
+    ),
+    Topic(
+        tab="Rough data",
+        panel=RoughDataPanel,
+        question="Is Fourier still fast on rough data?",
+        setting=(
+            r"For data in $H^s$ the paper's theorem bounds the error by $N^{1 - s}$. The function "
+            r"$|\cos(x / 2)|^p$ has $s$ just below $p + \frac12$."
+        ),
+        lesson=(
+            "Rough data follow the theorem's slope, because the nonlocal equation smooths nothing. "
+            "Smooth data reach round-off with a handful of modes."
+        ),
+    ),
+    Topic(
+        tab="A jump",
+        panel=JumpPanel,
+        question="Can a bar hold a jump?",
+        setting=(
+            r"The two halves of a Gaussian bar fly apart, with $u_0 = 0$ and "
+            r"$v_0 = \mathrm{sign}(x)$."
+        ),
+        lesson=(
+            "The classical bar stays continuous and sends two kinks outwards. The nonlocal one "
+            "opens a jump that swings in place: the shortest waves have no group velocity."
+        ),
+    ),
+    Topic(
+        tab="Rough orders",
+        panel=RoughOrdersPanel,
+        question="What order is left on rough data?",
+        setting=(
+            r"For rough data the paper expects $O(\tau^2) + O(h)$ of the midpoint rule with "
+            r"Verlet. Here the velocity starts with a jump, and the two parts of the error are "
+            r"told apart."
+        ),
+        lesson=(
+            "The claim holds: time keeps order 2, and space falls to order 1, because the nodes "
+            "cannot tell where the jump lies between them. On the edge of a cell it costs no "
+            "order."
+        ),
+    ),
+    Topic(
+        tab="Cost",
+        panel=CostPanel,
+        question="Which method should I use?",
+        setting=(
+            r"The pulse up to $t = 3$, timed on this computer. MSV and MMI take $\tau = h$; the "
+            r"others go there in one step."
+        ),
+        lesson=(
+            "On a smooth linear problem the trigonometric scheme wins at every accuracy. Verlet "
+            "is for what it cannot do exactly: nonlinear laws, breaking bonds and plates."
+        ),
+    ),
+]

@@ -1,0 +1,1 @@
+"""The panels in which a bar or a plate is set up and run."""
