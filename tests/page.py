@@ -22,7 +22,7 @@ class Tab:
             page.locator(".perilab-topics > .lm-TabBar .lm-TabBar-tab", has_text=name).click()
         self.image = self.root.locator(".perilab-picture").first
         self.root.locator(".perilab-lesson").wait_for()
-        self.root.locator(".perilab-drawn").wait_for()
+        self.root.locator(".perilab-drawn").first.wait_for()
         self.settle()
 
     def settle(self):

@@ -157,7 +157,7 @@ class BarViewer(RunningPanel):
         show = self.values["show"]
         title = typeset(f"The probe at x = {x:.4g}")
         wanted = self.comparison if show == "displacement" else None
-        values = run._sample(bars.field(run, show), x)
+        values = run.sample(bars.field(run, show), x)
         style = self._run_style(wanted is not None)
         if self._span is None:  # it blew up
             values = bars.digits(values)
@@ -169,13 +169,13 @@ class BarViewer(RunningPanel):
         line(ax, run.t, values, "this run", **style)
         if wanted is not None:
             style = self._overlay_style() | {"label": self.values["overlay"]}
-            line(ax, run.t, run._sample(wanted.reference, x), **style)
+            line(ax, run.t, run.sample(wanted.reference, x), **style)
         if (old := self.pinned) is not None and old.x[0] <= x <= old.x[-1]:
-            line(ax, old.t, old._sample(bars.field(old, show), x), "pinned run", **PINNED)
+            line(ax, old.t, old.sample(bars.field(old, show), x), "pinned run", **PINNED)
 
     def remark(self) -> str:
         run = self.current()
-        text = ". ".join(f"{name.capitalize()}: {fact}" for name, fact in run._facts().items())
+        text = ". ".join(f"{name.capitalize()}: {fact}" for name, fact in run.facts().items())
         if self.comparison is None:
             return f"{text}."
         distance = self.comparison.error.max()

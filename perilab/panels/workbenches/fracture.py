@@ -167,7 +167,7 @@ class FractureLab(RunningPanel):
             f"{plate.critical_stretch:.3g}.",
         ]
         if not run.energy.fracture[-1]:
-            facts.append(f"{run._facts()['fracture'].capitalize()}.")
+            facts.append(f"{run.facts()['fracture'].capitalize()}.")
         elif crack.speed.any():
             facts += self._crack_facts()
         elif crack.angle is not None:
