@@ -5,7 +5,7 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import anywidget
 import traitlets
@@ -42,7 +42,7 @@ class Link(anywidget.AnyWidget):
     """
 
     _esm = asset("downloads.js")
-    file = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
+    file: Any = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
     _handed = 0
 
     def hand(self, name: str, data: bytes) -> None:

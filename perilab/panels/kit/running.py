@@ -132,7 +132,7 @@ class RunningPanel(Panel):
         self.note.value = ""
         drawn = -math.inf
         try:
-            while not self._stopping:
+            while True:  # even a run that is stopped at once has its first frame
                 simulation.advance(math.inf, seconds=0.05)
                 if simulation.finished:
                     break
@@ -141,6 +141,8 @@ class RunningPanel(Panel):
                     self._take(simulation.solution(), finished=False)
                     drawn = monotonic()
                 yield 0
+                if self._stopping:
+                    break
         except (Exception, Stopped):
             self._finish(simulation)
             raise
