@@ -58,7 +58,7 @@ class Dashboard(Voila):
 
     async def _announce(self) -> None:
         try:
-            # Voila has no public word of a warm kernel; tests/test_cli.py guards this one.
+            # Voila has no public word of a warm kernel; tests/cli/test_cli.py guards this one.
             for pool in self.kernel_manager._pools.values():
                 for starting in tuple(pool):
                     await asyncio.wait([(await starting)["task"]], timeout=60)

@@ -28,7 +28,9 @@ def kernel(function: Callable[..., Any]) -> Any:
         "nogil": True,
     }
     loop = njit(**options)(function)
-    loop._cache = DiskCache(loop)  # numba has no public way; tests/test_jit.py guards this one
+    loop._cache = DiskCache(
+        loop
+    )  # numba has no public way; tests/space/test_jit.py guards this one
     return loop
 
 

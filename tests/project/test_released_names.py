@@ -8,7 +8,7 @@ import pytest
 import perilab as pl
 from tests.surface import surface
 
-RELEASED = json.loads((Path(__file__).parent / "data" / "released_names.json").read_text())
+RELEASED = json.loads((Path(__file__).parents[1] / "data" / "released_names.json").read_text())
 BY_NAME = ("KEYWORD_ONLY", "VAR_KEYWORD")
 
 

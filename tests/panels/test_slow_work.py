@@ -13,7 +13,7 @@ from perilab import panels
 from perilab.panels.kit import callbacks, worker
 from perilab.panels.workbenches import bar_viewer, workbench
 from perilab.simulation import Simulation
-from tests.test_panels import rerun, upload
+from tests.panels.test_panels import rerun, upload
 
 
 @pytest.fixture(autouse=True)

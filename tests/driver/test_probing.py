@@ -149,7 +149,7 @@ def test_unbreakable_bonds_are_as_stiff_as_the_rest_and_outlast_a_file(tmp_path)
 
 
 def test_a_bar_of_format_1_goes_on():
-    old = load(Path(__file__).parent / "data" / "format1_bar.nc")
+    old = load(Path(__file__).parents[1] / "data" / "format1_bar.nc")
     run = solve(old.body, old.space, old.time, old.t[-1] + old.dt, start=old)
     assert np.array_equal(run.u[0], old.u[-1])
     assert np.array_equal(run.probe(old.x[2])[0], old.probe(old.x[2])[-1])

@@ -57,7 +57,7 @@ from perilab.files import migration
 from perilab.files.seal import seal
 from perilab.inputs import memory
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 HOSTILE = '\'"); raise SystemExit #\n\\ """ <b>$x$ é \udcff.csv'
 CUBIC, TABLE = Cubic("exp(-xi^2)"), np.linspace(-2, 2, 150)
 

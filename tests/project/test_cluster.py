@@ -5,7 +5,7 @@ import subprocess
 import sys
 from importlib.metadata import packages_distributions
 
-from tests.test_packaging import PROJECT, ROOT, name_of
+from tests.project.test_packaging import PROJECT, ROOT, name_of
 
 PROGRAM = """
 import sys

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-PANELS = Path(__file__).parents[1] / "perilab" / "panels"
+PANELS = Path(__file__).parents[2] / "perilab" / "panels"
 
 
 def imported(path):

@@ -179,7 +179,7 @@ def test_energy_drift(method, shift, drifts):
 
 
 def test_the_map_names_code_and_tests_that_exist():
-    tests = Path(__file__).parent
+    tests = Path(__file__).parents[1]
     page = (tests.parent / "docs" / "paper-map.md").read_text(encoding="utf-8")
     rows = [line.strip("|").split("|") for line in page.splitlines() if line.startswith("|")][2:]
     assert {row[0].strip()[0] for row in rows} >= set("234567")

@@ -17,7 +17,7 @@ import yaml
 
 from tests.browser import dashboard_server, fetch, server
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 # No variable may lead a command back to the checkout, or to a calling make.
 CLEAN = {"PYTHONPATH": "", "MAKEFLAGS": ""}

@@ -79,6 +79,6 @@ solve(bar, Midpoint(0.1), Verlet(0.01), 400, save_every=1)
 )
 def test_a_run_above_a_ulimit_is_refused(kind, used, flag):
     command = [sys.executable, "-c", LIMITED.format(kind=kind, used=used)]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[1])
+    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parents[2])
     assert done.stdout == "100\n"
     assert f"MB is available under ulimit {flag}" in done.stderr

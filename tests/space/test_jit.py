@@ -133,7 +133,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(toy, monkeypatch, step):
 
 def test_the_real_loops_have_the_same_fingerprints_in_another_process():
     code = (
-        "from tests.test_jit import compiled, cubic, jit, plate_loops\n"
+        "from tests.space.test_jit import compiled, cubic, jit, plate_loops\n"
         "loops = [*compiled(cubic), *vars(plate_loops).values()]\n"
         "print(*map(jit.fingerprint, filter(jit.is_jitted, loops)))"
     )

@@ -9,7 +9,7 @@ import pytest
 
 import perilab
 
-PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
 RESULTS = {"Comparison", "Convergence", "Crack", "Waves", "__version__"}
 
 
