@@ -1,0 +1,196 @@
+"""Looking at bars: the film, the map, a probe, and what a run is compared with."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab.analysis import Comparison, compare, waves
+from perilab.files.display import power_of_ten, typeset
+from perilab.inputs.spec import rebuild
+from perilab.panels.kit.controls import Choice, Control, Slider
+from perilab.panels.kit.worker import Stopped
+from perilab.panels.viewers.base import Entry, Viewer, frame_at
+from perilab.plots import bars, curves
+from perilab.plots.marks import line
+from perilab.plots.sheet import Sheet
+from perilab.plots.style import CLASSICAL, EXACT, GUIDE, Limits, broad, frame, limits, run_colour
+
+MOST_COMPARED = 2e7  # values of an overlaid solution
+VIEW: dict[str, Control] = {
+    "show": Choice("show", "displacement", list(bars.FIELDS), "menu"),
+    "overlay": Choice("overlay", "none", ("none", "exact", "classical"), "menu"),
+    "probe": Slider("probe (share of the length)", 0.6, 0, 1, 0.01),
+    "detail": Choice("third plot", "energy", ("energy", "dispersion", "reaction"), "menu"),
+}
+
+
+class BarViewer(Viewer):
+    """Bars over one another. A click on the film places the probe, one on the map the time."""
+
+    VIEW = VIEW
+    PROBE = frozenset({"probe"})
+    shares = (1,)
+    height = 340
+    comparison: Comparison | None = None
+
+    def detail_sheet(self) -> Sheet:
+        return Sheet((1, 1, 1), height=380)
+
+    def whole_sheet(self) -> Sheet:
+        return Sheet((1, 1, 1), height=760, plan="aaa/bcd")
+
+    def prepare(self, finished: bool) -> None:
+        with self.about("overlay"):
+            self.comparison = self._compared(self.values["overlay"]) if finished else None
+            if self.comparison is not None and self.field != "displacement":
+                self.say("note", "The overlay is drawn only with the displacement.")
+        self._span = self._common_span()
+        domains = [bars.along(each.run)[1] for each in self.entries]
+        self._along = "position $x$", (float(np.min(domains)), float(np.max(domains)))
+
+    def _common_span(self) -> Limits | None:
+        """Limits that hold every run that did not blow up; None if this one did."""
+        if bars.blown_up(self.current()):
+            return None
+        spans = [bars.film_limits(run, bars.field(run, self.field)) for run, *_ in self.entries]
+        ends = [end for span in spans for end in span or ()]
+        return min(ends), max(ends)
+
+    def _compared(self, overlay: str) -> Comparison | None:
+        if overlay == "none":
+            return None
+        run = self.current()
+        try:
+            if run.u.size > MOST_COMPARED / (20 if overlay == "exact" else 1):
+                raise ValueError("the run is too large to be compared on this page.")
+            return compare(run, overlay)
+        except ValueError as reason:
+            self.say("note", f"No {overlay} solution is drawn: {reason}")
+        except Stopped:
+            self.say("note", f"No {overlay} solution is drawn: it was stopped.")
+        return None
+
+    def _overlaid(self) -> Comparison | None:
+        return self.comparison if self.field == "displacement" else None
+
+    def _style(self, entry: Entry) -> dict[str, Any]:
+        if self._overlaid() is not None and entry.run is self.solution:
+            return broad(entry.style["color"])
+        return entry.style
+
+    def _overlay_style(self) -> dict[str, Any]:
+        return EXACT if self.values["overlay"] == "exact" else CLASSICAL
+
+    def probe_place(self) -> float:
+        return float(np.interp(self.values["probe"], (0, 1), self.current().x[[0, -1]]))
+
+    def stage_clicked(self, index: int, x: float, y: float) -> None:
+        self.move_probe(probe=float(np.interp(x, self.current().x[[0, -1]], (0, 1))))
+
+    def details_clicked(self, index: int, x: float, y: float) -> None:
+        if index == 0:
+            self.go_to(y)
+        elif index == 1 or self.values["detail"] != "dispersion":
+            self.go_to(x)
+
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
+        (ax,) = axes
+        t = self.times()[i]
+        own = frame_at(self.current(), t)
+        power = self._power(own)
+        unit = 10.0**power
+        for entry in self.entries:
+            run = entry.run
+            j = frame_at(run, t)
+            values = run.x * np.nan if j is None else bars.field(run, self.field)[j] / unit
+            line(ax, run.x, values, entry.label, **self._style(entry))
+        title = self._time_title(t)
+        if self._span is None:
+            title += f", in units of {power_of_ten(power)}"
+        if (wanted := self._overlaid()) is not None and own is not None:
+            label = f"{p.overlay}, infinite bar"
+            line(ax, self.current().x, wanted.reference[own] / unit, label, **self._overlay_style())
+            if wanted.valid_until is not None and t >= wanted.valid_until:
+                title += " (the wave has reached the ends)"
+        frame(ax, self._along, (bars.FIELDS[self.field][1], self._span or (-10, 10)), title)
+        ax.axvline(self.probe_place(), **GUIDE)
+
+    def _power(self, i: int | None) -> int:
+        """Each frame of a run that blew up is drawn in units of a power of ten."""
+        if self._span is not None or i is None:
+            return 0
+        values = bars.field(self.current(), self.field)[i]
+        size = np.abs(values[np.isfinite(values)]).max(initial=0)
+        return int(np.floor(np.log10(size))) if size > 1e-300 else 0
+
+    def _time_title(self, t: float) -> str:
+        """The time, and that of each run's nearest frame where they are not all the same."""
+        frames = [(run, frame_at(run, t)) for run, *_ in self.entries]
+        times = ["none" if j is None else f"{run.t[j]:.4g}" for run, j in frames]
+        if set(times) == {f"{t:.4g}"}:
+            return bars.at_time(t)
+        return bars.at_time(t) + typeset(f" (nearest frames: {', '.join(times)})")
+
+    def draw_details(self, *axes: Axes) -> None:
+        wave, probe, third = axes
+        x = self.probe_place()
+        bars.wave_map(wave, self.current(), self.field)
+        wave.axvline(x, **GUIDE)
+        self._draw_probe(probe, x)
+        if self.values["detail"] != "dispersion" or not self._draw_dispersion(third):
+            self.draw_history(third)
+
+    def draw_history(self, ax: Axes) -> None:
+        run = self.current()
+        if self.values["detail"] == "reaction":
+            if run.reaction is not None:
+                return bars.reactions(ax, run)
+            self.say("note", "Neither end is held or loaded, so this is the energy.")
+        bars.energies(ax, run)
+
+    def _draw_dispersion(self, ax: Axes) -> bool:
+        run = self.current()
+        body = run.parameters["body"]
+        try:  # a loaded run may have its material though it lacks its body
+            given = run.stages[-1]["body"]
+            material = rebuild(body["material"]) if isinstance(given, dict) else given.material
+            k = np.linspace(0, min(np.pi / run.h, 20 / material.kernel.length), 200)
+            found = waves(material, k, body["rho"], type(run.space)(run.h))
+        except ValueError as reason:
+            self.say("note", f"This is the energy, not the dispersion: {reason}")
+            return False
+        if not material.modulus:
+            self.say("note", "This material has no stiffness at rest, so no wave travels.")
+        curves.wave_curves(ax, k, found, "omega", run_colour(run.parameters))
+        return True
+
+    def _draw_probe(self, ax: Axes, x: float) -> None:
+        title = typeset(f"The probe at x = {x:.4g}")
+        reached = []
+        for entry in self.entries:
+            run = entry.run
+            low, high = bars.along(run)[1]
+            if low <= x <= high:
+                values = run.sample(bars.field(run, self.field), x)
+                reached.append(bars.digits(values) if self._span is None else values)
+                style = self._style(entry) | {"marker": "o" * (len(run.t) == 1)}
+                # With many runs the film's legend stands for both.
+                line(ax, run.t, reached[-1], entry.label * (len(self.entries) <= 3), **style)
+        if self._span is None:  # it blew up
+            label = rf"$\log_{{10}}$ of |{self.field}|"
+            frame(ax, self.during(), (label, limits(*(each[1:] for each in reached))), title)
+            return
+        # The limits of the whole bar stay as they are while the probe moves.
+        frame(ax, self.during(), (bars.FIELDS[self.field][1], self._span), title)
+        if (wanted := self._overlaid()) is not None:
+            values = self.current().sample(wanted.reference, x)
+            line(ax, wanted.t, values, self.values["overlay"], **self._overlay_style())
+
+    def remark(self) -> str:
+        if self.comparison is None:
+            return super().remark()
+        distance = self.comparison.error.max()
+        return f"{super().remark()} The largest distance from the overlay is {distance:.3e}."

@@ -1,0 +1,224 @@
+"""What the viewers of bars and of plates share: several runs, their times, and two pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, ClassVar, NamedTuple
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab.inputs.checks import Array
+from perilab.panels.kit.controls import Control, button, row
+from perilab.panels.kit.downloads import MOST_CSV_ROWS, Offer, Offers
+from perilab.panels.kit.pictures import Picture
+from perilab.panels.kit.running import RunningPanel
+from perilab.panels.viewers import labels, shown
+from perilab.plots import bars
+from perilab.plots.sheet import Sheet
+from perilab.plots.style import BROWN, GREY, ORANGE, PURPLE, SKY, VIOLET, run_colour
+from perilab.solution import Solution
+
+OTHER_COLOURS = (BROWN, VIOLET, SKY, ORANGE, GREY, PURPLE)
+DASHES = ("-", "--", ":", "-.")
+
+
+class Entry(NamedTuple):
+    """A run on view, its name in a legend, and the style of its lines."""
+
+    run: Solution
+    label: str
+    style: dict[str, Any]
+
+
+def frame_at(run: Solution, t: float) -> int | None:
+    """The frame nearest to t; None before the run starts and after it ends."""
+    if not run.t[0] - run.dt / 2 <= t <= run.t[-1] + run.dt / 2:
+        return None
+    return int(np.argmin(np.abs(run.t - t)))
+
+
+class Viewer(RunningPanel):
+    """Shows `solution` beside the `pinned` runs. A subclass supplies the problem.
+
+    Its `controls` include `VIEW`, and its layout `stage()` and `details()`.
+    """
+
+    VIEW: ClassVar[dict[str, Control]]
+    #: The controls that move the probe, which the film does not depend on.
+    PROBE: ClassVar[frozenset[str]]
+    pinned: tuple[Solution, ...] = ()
+    #: The runs that are drawn, and the field.
+    entries: list[Entry]
+    field: str
+
+    # What the viewer of a kind of body defines.
+
+    def detail_sheet(self) -> Sheet:
+        raise NotImplementedError
+
+    def prepare(self, finished: bool) -> None:
+        """Work out what all frames of the film share."""
+        raise NotImplementedError
+
+    def draw_details(self, *axes: Axes) -> None:
+        raise NotImplementedError
+
+    def stage_clicked(self, index: int, x: float, y: float) -> None:
+        raise NotImplementedError
+
+    def details_clicked(self, index: int, x: float, y: float) -> None:
+        raise NotImplementedError
+
+    def whole_sheet(self) -> Sheet:
+        """The axes of the film, followed by those of the details."""
+        raise NotImplementedError
+
+    # The widgets.
+
+    def stage(self, *more: widgets.Widget) -> list[widgets.Widget]:
+        """The film and its player, which may hold `more`."""
+        self.screen = widgets.VBox([self.picture.widget])
+        self.listen(self.picture, self.stage_clicked)
+        return [self.screen, self.player(*more)]
+
+    def details(self) -> list[widgets.Widget]:
+        """The controls of the view, and the plots against time."""
+        self.detail_picture = Picture(self.detail_sheet())
+        self.listen(self.detail_picture, self.details_clicked)
+        self.pin_button = button("Pin this run", self.callback(self.pin, fresh=False), "thumb-tack")
+        self.unpin_button = button("Unpin", self.callback(self.unpin, fresh=False))
+        self.unpin_button.disabled = True
+        view = [self.inputs[name] for name in self.VIEW if name in self.inputs]
+        return [row(*view, self.pin_button, self.unpin_button), self.detail_picture.widget]
+
+    def listen(self, picture: Picture, clicked: Any) -> None:
+        pass
+
+    # The runs.
+
+    def runs(self) -> list[Solution]:
+        run = self.current()
+        return [run, *(old for old in self.pinned if old is not run)]
+
+    def names(self) -> list[str]:
+        """What the legend calls each of `runs`."""
+        runs = self.runs()
+        if len(runs) <= 2:
+            return ["this run", "pinned run"][: len(runs)]
+        return labels.legend(labels.differences(runs))
+
+    def times(self) -> Array:
+        """The time of each frame of the film."""
+        return self.current().t
+
+    def pin(self) -> None:
+        """Keep this run in the pictures, beside later ones."""
+        run = self.current()
+        self.keep(*(old for old in self.pinned if old is not run), run)
+        self.arrived(finished=not self.running)
+
+    def unpin(self) -> None:
+        """Let go of the pinned runs."""
+        self.keep()
+        if self.solution is not None:
+            self.arrived(finished=not self.running)
+
+    def keep(self, *runs: Solution) -> None:
+        """Pin these runs and no others, without redrawing."""
+        self.pinned = runs
+        self.unpin_button.disabled = not runs
+        self.unpin_button.description = f"Unpin {len(runs)} runs" if len(runs) > 1 else "Unpin"
+
+    def _entries(self) -> list[Entry]:
+        runs = self.runs()
+        first = run_colour(runs[0].parameters)
+        colours = [colour for colour in OTHER_COLOURS if colour != first]
+        styles: list[dict[str, Any]] = [{"color": first, "lw": 2.2}]
+        for k in range(len(runs) - 1):
+            dashes = DASHES[k % len(DASHES)]
+            styles.append({"color": colours[k % len(colours)], "lw": 1.6, "ls": dashes})
+        return list(map(Entry, runs, map(labels.plain, self.names()), styles))
+
+    # Drawing.
+
+    def changed(self, names: Set[str]) -> None:
+        if self.solution is None:
+            return
+        self.withdraw()
+        if names <= self.PROBE | {"detail"} and not self.running:
+            self.paint()
+            self.paint_details()
+        else:
+            self.arrived(finished=not self.running)
+
+    def arrived(self, finished: bool) -> None:
+        self.field = self.values["show"]
+        entries = self._entries()
+        with self.about("field"):
+            if self.field not in shown.fields_of(self.current()):
+                self.say("note", f"This run has no {self.field}, so this is its displacement.")
+                self.field = "displacement"
+            self.entries = [each for each in entries if self.field in shown.fields_of(each.run)]
+            if len(self.entries) < len(entries):
+                self.say("note", f"Runs that have no {self.field} are left out.")
+        self.prepare(finished)
+        self.paint()
+        if finished:
+            self.paint_details()
+            self.write_report()
+        else:
+            self.detail_picture.fade()
+
+    def paint_details(self) -> None:
+        with self.about("details"):
+            self.detail_picture.paint(self.draw_details)
+
+    def during(self) -> tuple[str, tuple[float, float]]:
+        """The axis of time that holds every run."""
+        spans = [bars.during(each.run)[1] for each in self.entries]
+        return "time $t$", (float(np.min(spans)), float(np.max(spans)))
+
+    def go_to(self, t: float) -> None:
+        """Show the frame nearest to the time t."""
+        self.pause()
+        with self.quietly():
+            self.frame.value = int(np.argmin(np.abs(self.times() - t)))
+        self.paint()
+
+    def move_probe(self, **shares: float) -> None:
+        self._assign({name: float(np.clip(share, 0, 1)) for name, share in shares.items()})
+        self.changed({*shares})
+
+    def remark(self) -> str:
+        facts = self.current().facts()
+        sentences = [f"{name.capitalize()}: {fact}." for name, fact in facts.items()]
+        runs = self.runs()
+        if len(runs) > 1:
+            for name, text in zip(self.names(), labels.differences(runs), strict=True):
+                if text not in name:
+                    sentences.append(f"“{name}” has {text}.")
+        return " ".join(sentences)
+
+    def offers(self) -> Offers:
+        def data(path: Path) -> None:
+            run = self.current()
+            frames = range(len(run.t))
+            if run.y is not None or run.u.size > MOST_CSV_ROWS:
+                i = int(np.argmin(np.abs(run.t - self.times()[self.frame.value])))
+                frames = frames[i : i + 1]
+                which = "the last frame" if i == len(run.t) - 1 else f"t = {run.t[i]:.4g}"
+                self.say("note", f"The CSV holds {which} only; NetCDF has all frames.")
+            shown.write_data(run, self.field, frames, path)
+
+        return super().offers() | {"Data CSV": Offer("-data.csv", data)}
+
+    def _whole(self) -> Sheet:
+        sheet = self.whole_sheet()
+        split = len(self.sheet.axes)
+        self.draw(SimpleNamespace(**self.values), *sheet.axes[:split])
+        self.draw_details(*sheet.axes[split:])
+        return sheet

@@ -1,0 +1,179 @@
+"""`view`: the viewer for runs that have been computed or loaded elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from perilab.inputs.checks import Array
+from perilab.panels.kit.controls import Choice
+from perilab.panels.kit.downloads import Offer, Offers
+from perilab.panels.viewers import labels, shown
+from perilab.panels.viewers.bar import BarViewer
+from perilab.panels.viewers.base import Viewer
+from perilab.panels.viewers.plate import PlateViewer
+from perilab.plots.figures import kind_of
+from perilab.solution import Solution
+
+Runs = list[Solution] | dict[str, Solution]
+
+
+def view(*runs: Any, **values: Any) -> Given:
+    """A viewer for bars or for plates: film, fields, probe, energies and downloads.
+
+    Several runs are labelled by the arguments in which they differ, or, given as one dict, by
+    its keys. Keyword arguments set the viewer's controls, as in `show="velocity"`.
+    """
+    given = checked(runs[0] if len(runs) == 1 else runs)
+    return viewer_for(given)(given, **values)
+
+
+def checked(runs: Any) -> Runs:
+    """A run, a list or tuple of them or a dict of them, if they can be shown together."""
+    if isinstance(runs, Mapping):
+        runs = {str(name): run for name, run in runs.items()}
+    else:
+        runs = list(runs) if isinstance(runs, list | tuple) else [runs]
+    members = _members(runs)
+    if not members:
+        raise ValueError("There is no run to view; give one or more that solve or load returned.")
+    for k, run in enumerate(members, 1):
+        if not isinstance(run, Solution):
+            way = "load(path)" if isinstance(run, str | Path) else "what solve or load returns"
+            raise ValueError(f"Run {k} is a {type(run).__name__}, not a Solution; give {way}.")
+    kinds = ["bar" if run.y is None else "plate" for run in members]
+    if len(set(kinds)) > 1:
+        raise ValueError(
+            f"Bars and plates cannot be shown together: run {kinds.index('bar') + 1} is a bar and "
+            f"run {kinds.index('plate') + 1} a plate. View each kind on its own."
+        )
+    return runs
+
+
+def viewer_for(runs: Runs) -> type[Given]:
+    return GivenBars if _members(runs)[0].y is None else GivenPlates
+
+
+def _members(runs: Runs) -> list[Solution]:
+    return list(runs.values()) if isinstance(runs, dict) else runs
+
+
+def common_times(runs: list[Solution]) -> Array:
+    """The times of the run with the most frames, and those of the others beyond its ends."""
+    first, *others = sorted(runs, key=lambda run: -len(run.t))
+    times = first.t
+    for run in others:
+        before = run.t[run.t < times[0] - run.dt / 2]
+        after = run.t[run.t > times[-1] + run.dt / 2]
+        times = np.concatenate([before, times, after])
+    return times
+
+
+class Given(Viewer):
+    """Shows runs as they are. `solution` is the one of them that the control `run` chooses."""
+
+    name = "view"
+    running = False
+
+    def __init__(self, runs: Runs, **values: Any) -> None:
+        self.given = runs
+        self._times = np.zeros(0)
+        self.controls = self._controls()  # type: ignore[misc]
+        self.views = tuple(self.controls)  # type: ignore[misc]
+        super().__init__(**values)
+
+    def _controls(self) -> dict[str, Any]:
+        """`VIEW`, with the fields that these runs have, and a choice among the runs."""
+        members = _members(self.given)
+        had = {name for run in members for name in shown.fields_of(run)}
+        show: Any = self.VIEW["show"]
+        fields = {label: name for label, name in show.labelled if name in had}
+        numbers = {name: k for k, name in enumerate(self.names()[: len(members)], 1)}
+        return self.VIEW | {
+            "show": replace(show, options=fields, default=kind_of(members[0], None)),
+            "run": Choice("run in the details and the downloads", 1, numbers, "menu"),
+        }
+
+    def layout(self) -> list[widgets.Widget]:
+        stage = self.stage()
+        controls, picture = self.details()
+        controls.children = [self.inputs["run"], *controls.children]
+        self.allow_pins(False)
+        return [*stage, controls, self.message, picture]
+
+    def allow_pins(self, allowed: bool) -> None:
+        """Show the buttons that pin, which are of use only if other runs will come."""
+        for each in (self.pin_button, self.unpin_button):
+            each.layout.display = None if allowed else "none"
+
+    def runs(self) -> list[Solution]:
+        members = _members(self.given)
+        return [*members, *(old for old in self.pinned if old not in members)]
+
+    def names(self) -> list[str]:
+        runs = self.runs()
+        texts = labels.differences(runs) if len(runs) > 1 else ["this run"]
+        if isinstance(self.given, dict):
+            texts[: len(self.given)] = self.given
+        return labels.legend(texts)
+
+    def times(self) -> Array:
+        return self._times
+
+    def open(self) -> None:
+        self._take_given()
+
+    def show(self, runs: Runs) -> None:
+        """Show other runs of the same kind, at the same time and with the same view."""
+        self.given = runs
+        with self._working():
+            self.withdraw()
+            self._take_given()
+
+    def _take_given(self) -> None:
+        self.controls = self._controls()  # type: ignore[misc]
+        for name in ("show", "run"):
+            control: Any = self.controls[name]
+            widget = self.inputs[name]
+            kept = widget.value in dict(control.labelled).values()
+            value = widget.value if kept else control.default
+            with self.quietly():
+                widget.options = control.labelled
+                widget.value = value
+        self.inputs["run"].layout.display = None if len(self.given) > 1 else "none"
+        self.arrived(finished=True)
+
+    def arrived(self, finished: bool) -> None:
+        self.solution = self.runs()[self.values["run"] - 1]
+        times = common_times(self.runs())
+        i = len(times) - 1
+        if self.frame.value < self.frame.max:  # else it stays at the end
+            i = int(np.argmin(np.abs(times - self._times[self.frame.value])))
+        self._times = times
+        with self.quietly():
+            self.frame.max = len(times) - 1
+            self.frame.value = i
+        self.play_button.disabled = len(times) == 1
+        super().arrived(finished)
+
+    def offers(self) -> Offers:
+        def python(path: Path) -> None:
+            path.write_text(self.current().to_python(), encoding="utf-8")
+
+        return super().offers() | {"Python": Offer(".py", python)}
+
+    def __repr__(self) -> str:
+        return f"<Viewer of {'; '.join(self.names())}>"
+
+
+class GivenBars(Given, BarViewer):
+    pass
+
+
+class GivenPlates(Given, PlateViewer):
+    pass

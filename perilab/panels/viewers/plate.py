@@ -1,0 +1,136 @@
+"""Looking at plates: a map of each, a probe, and the energies."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab.files.display import typeset
+from perilab.inputs.checks import Array
+from perilab.panels.kit.controls import Choice, Control, Slider
+from perilab.panels.kit.pictures import Picture
+from perilab.panels.kit.worker import relay
+from perilab.panels.viewers.base import Viewer, frame_at
+from perilab.plots import bars, plates
+from perilab.plots.marks import line
+from perilab.plots.sheet import Sheet
+from perilab.plots.style import INK, frame, limits
+from perilab.solution import Solution
+
+MOST_COLUMNS = 3
+PROBE: dict[str, Any] = {"marker": "P", "ms": 9, "mfc": "white", "mec": INK, "ls": "", "zorder": 4}
+VIEW: dict[str, Control] = {
+    "show": Choice("show", "displacement", list(plates.FIELDS), "menu"),
+    "probe_x": Slider("probe (share of the width)", 0.6, 0, 1, 0.01),
+    "probe_y": Slider("probe (share of the height)", 0.7, 0, 1, 0.01),
+    "detail": Choice("second plot", "energy", ("energy",), "menu"),
+}
+
+
+def _plan(maps: int, columns: int) -> list[str]:
+    """Rows with a letter for each map. The last one takes the room that is left."""
+    letters = "".join(chr(ord("a") + k) for k in range(maps))
+    rows = [letters[k : k + columns] for k in range(0, maps, columns)]
+    return [each.ljust(columns, letters[-1]) for each in rows]
+
+
+class PlateViewer(Viewer):
+    """Plates side by side, in one scale of colours. A click on a plate places the probe."""
+
+    VIEW = VIEW
+    PROBE = frozenset({"probe_x", "probe_y"})
+    shares = (1,)
+    height = 460
+    #: "m" if the run is in SI units.
+    unit = ""
+    _maps = 1
+
+    def _columns(self) -> int:
+        return math.ceil(self._maps / math.ceil(self._maps / MOST_COLUMNS))
+
+    def blank_sheet(self) -> Sheet:
+        if self._maps == 1:
+            return super().blank_sheet()
+        rows = _plan(self._maps, self._columns())
+        return Sheet((1,) * self._columns(), height=400 * len(rows), plan="/".join(rows))
+
+    def detail_sheet(self) -> Sheet:
+        return Sheet((1, 1), height=340)
+
+    def whole_sheet(self) -> Sheet:
+        columns = self._columns()
+        rows = ["".join(2 * letter for letter in each) for each in _plan(self._maps, columns)]
+        rows.append(chr(ord("a") + self._maps) * columns + chr(ord("b") + self._maps) * columns)
+        return Sheet((1,) * (2 * columns), height=420 * len(rows), plan="/".join(rows))
+
+    def prepare(self, finished: bool) -> None:
+        spans = [plates.colour_range(each.run, self.field) for each in self.entries]
+        self._span = float(np.min(spans)), float(np.max(spans))
+        if self._maps != len(self.entries):
+            self._maps = len(self.entries)
+            self.picture = Picture(self.blank_sheet())
+            self.listen(self.picture, self.stage_clicked)
+            relay(self.picture.widget)
+            self.screen.children = [self.picture.widget]
+
+    def probe_place(self) -> tuple[float, float]:
+        across, up = self.current().parameters["body"]["domain"]
+        x = np.interp(self.values["probe_x"], (0, 1), across)
+        y = np.interp(self.values["probe_y"], (0, 1), up)
+        return float(x), float(y)
+
+    def stage_clicked(self, index: int, x: float, y: float) -> None:
+        across, up = self.current().parameters["body"]["domain"]
+        self.move_probe(
+            probe_x=float(np.interp(x, across, (0, 1))), probe_y=float(np.interp(y, up, (0, 1)))
+        )
+
+    def details_clicked(self, index: int, x: float, y: float) -> None:
+        self.go_to(x)
+
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
+        t = self.times()[i]
+        for ax, (run, label, _) in zip(axes, self.entries, strict=True):
+            j = int(np.argmin(np.abs(run.t - t)))
+            title = self.at_time(run.t[j])
+            if frame_at(run, t) is None:
+                title += " (its last)" if j else " (its first)"
+            if len(self.entries) > 1:  # a title is never set as mathematics
+                title = label.replace(r"\$", "$") + f"; {title}"
+            plates.plate_map(ax, run, self.field, j, self._span, title, self.unit)
+            ax.plot(*self.probe_place(), **PROBE)
+
+    def at_time(self, t: float) -> str:
+        return bars.at_time(t) + " s" * bool(self.unit)
+
+    def draw_details(self, *axes: Axes) -> None:
+        probe, second = axes
+        self.draw_probe(probe)
+        self.draw_history(second)
+
+    def draw_history(self, ax: Axes) -> None:
+        bars.energies(ax, self.current(), ("s", "J/m") if self.unit else ("", ""))
+
+    def draw_probe(self, ax: Axes) -> None:
+        x, y = self.probe_place()
+        reached = [np.zeros(1)]
+        for run, label, style in self.entries:
+            try:
+                values = self._sampled(run, x, y)
+            except ValueError as reason:
+                self.say("note", f"The probe misses a plate: {reason}")
+                continue
+            reached.append(values)
+            line(ax, run.t, values, label, **style, marker="o" * (len(run.t) == 1))
+        title = typeset(f"The probe at x = {x:.4g}, y = {y:.4g}")
+        label = plates.FIELDS[self.field][0].partition(" (")[0]
+        frame(
+            ax, self.during(), (label, limits(*reached)), title, units=("s" * bool(self.unit), "")
+        )
+
+    def _sampled(self, run: Solution, x: float, y: float) -> Array:
+        maps = np.array([plates.field(run, self.field, i) for i in range(len(run.t))])
+        return run.sample(maps, x, y)
