@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from perilab.files.netcdf import load
     from perilab.files.profiles import read_profile
     from perilab.files.tables import write_table
-    from perilab.panels.viewers import view
+    from perilab.panels.viewers import explore, view
 
 __all__ = [
     "Bar", "Plate", "Box", "Disc", "Edge", "Clamp", "Motion", "Traction", "Velocity",
@@ -51,7 +51,7 @@ __all__ = [
     "Midpoint", "Gauss", "Fourier", "Verlet", "ImplicitMidpoint", "Trigonometric",
     "solve", "stream", "estimate", "recover", "Solution", "Energy", "Estimate",
     "stable_dt", "stiffness_matrix", "dispersion", "compare", "convergence", "sweep",
-    "Formula", "Profile", "read_profile", "load", "write_table", "view",
+    "Formula", "Profile", "read_profile", "load", "write_table", "view", "explore",
     "FormulaError", "Interrupted", "PerilabWarning", "RunFileError", "SimulationError",
     "UnstableMaterialError", "__version__",
 ]  # fmt: skip
@@ -63,7 +63,7 @@ _HOMES = {
     "load": "files.netcdf",
     "read_profile": "files.profiles",
     "write_table": "files.tables",
-    "view": "panels.viewers",
+    **dict.fromkeys(("explore", "view"), "panels.viewers"),
 }
 
 

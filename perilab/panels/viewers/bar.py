@@ -147,7 +147,8 @@ class BarViewer(Viewer):
         run = self.current()
         if self.values["detail"] == "reaction":
             if run.reaction is not None:
-                return bars.reactions(ax, run)
+                bars.reactions(ax, run)
+                return
             self.say("note", "Neither end is held or loaded, so this is the energy.")
         bars.energies(ax, run)
 

@@ -55,6 +55,10 @@ def _kind(value: Any) -> str | None:
     return None if kind in ("function", "Profile") else kind
 
 
+def _lists_objects(value: Any) -> bool:
+    return isinstance(value, list) and all(map(_kind, value))
+
+
 def _walk(path: Path, values: dict[int, Any]) -> list[Difference]:
     first, *others = values.values()
     if all(value == first for value in others):
@@ -67,15 +71,12 @@ def _walk(path: Path, values: dict[int, Any]) -> list[Difference]:
             having = {k: value[name] for k, value in values.items() if name in value}
             found += _walk((*path, name), having)
         return found
-    if all(isinstance(value, list) and len(value) == len(first) for value in values.values()):
-        if all(_kind(item) for value in values.values() for item in value):
-            return [
-                difference
-                for i in range(len(first))
-                for difference in _walk(
-                    (*path[:-1], f"{path[-1]}[{i}]"), {k: value[i] for k, value in values.items()}
-                )
-            ]
+    if all(_lists_objects(value) and len(value) == len(first) for value in values.values()):
+        found = []
+        for i in range(len(first)):
+            place = (*path[:-1], f"{path[-1]}[{i}]")
+            found += _walk(place, {k: value[i] for k, value in values.items()})
+        return found
     return [Difference(path, values)]
 
 
