@@ -1,0 +1,69 @@
+"""The start page: the plucked bar, what peridynamics is, and a card for each part of the lab."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import anywidget
+import ipywidgets as widgets
+import traitlets
+
+from perilab.panels.start import assets
+from perilab.panels.start.pluck import PluckedBar
+
+HEADING = "<h2>What if every point of a bar pulls on points some way off?</h2>"
+ABOUT = (
+    "<p><b>Peridynamics</b> is a theory of solids in which each point is bonded to all others "
+    "within a distance, the <i>horizon</i>, so that it needs no derivatives in space and still "
+    "holds where a crack opens. Its short waves travel more slowly than its long ones, which is "
+    "called <i>dispersion</i>: a pulse spreads into ripples where the classical one keeps its "
+    "shape. This lab follows Coclite, Fanizzi, Lopez, Maddalena and Pellegrino, <cite>Numerical "
+    "Methods for the Nonlocal Wave Equation of the Peridynamics</cite>.</p>"
+)
+
+
+class Card(NamedTuple):
+    """A way to the part `tab`. Its `picture` is a file that thumbnails.py draws."""
+
+    tab: str
+    picture: str
+    text: str
+
+
+CARDS = [
+    Card("The paper", "paper.png", "Repeat its tests, and hold the results against the print."),
+    Card("The methods", "methods.png", "See how kernels, rules and schemes shape a wave."),
+    Card("Your own bar", "bar.png", "Choose the material, the ends and the load, and run it."),
+    Card("Fracture", "fracture.png", "Load a plate until its bonds break and a crack forks."),
+]
+
+
+class Cards(anywidget.AnyWidget):
+    """A button for each card. A click sends the name of its tab as a message."""
+
+    _esm = assets.text("cards.js")
+    _css = assets.text("cards.css")
+    cards: Any = traitlets.List().tag(sync=True)
+
+
+def _shown(card: Card) -> dict[str, str]:
+    png = assets.FOLDER.joinpath("pictures").joinpath(card.picture).read_bytes()
+    return card._asdict() | {"picture": f"data:image/png;base64,{base64.b64encode(png).decode()}"}
+
+
+class StartPage(PluckedBar):
+    """`go(tab)` opens the part of the dashboard that a card names."""
+
+    name = "start"
+
+    def __init__(self, go: Callable[[str], object], **values: Any) -> None:
+        self.cards = Cards(cards=[_shown(card) for card in CARDS])
+        self.cards.on_msg(lambda _widget, tab, _buffers: go(tab))
+        super().__init__(**values)
+
+    def layout(self) -> list[widgets.Widget]:
+        heading = widgets.HTML(HEADING).add_class("perilab-start-heading")
+        about = widgets.HTML(ABOUT).add_class("perilab-start-about")
+        return [heading, *super().layout(), about, self.cards]
