@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from os import PathLike
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from perilab._version import __version__
+from perilab.fields import FIELDS
 from perilab.inputs.checks import Array, counted, finite
 from perilab.inputs.spec import Spec, describe, rebuild
 from perilab.probing import Interpolation
@@ -50,10 +52,6 @@ class Energy:
         with np.errstate(all="ignore"):
             last = (f"{name} {getattr(self, name)[-1]:.4g}" for name in (*vars(self), "total"))
             return f"<Energy at the last of {len(self.work):,} frames: {', '.join(last)}>"
-
-
-#: The fields that a body may lack.
-OPTIONAL_FIELDS = ("reaction", "damage", "energy_density")
 
 
 @dataclass(eq=False, repr=False, init=False)
@@ -102,12 +100,22 @@ class Solution:
     def __getattr__(self, name: str) -> Any:
         fields = self.__dict__.get("fields", {})
         if name not in fields:
-            if name in OPTIONAL_FIELDS:
-                return None
-            raise AttributeError(f"'Solution' object has no attribute {name!r}")
+            if name not in FIELDS:
+                raise AttributeError(f"'Solution' object has no attribute {name!r}")
+            derive = FIELDS[name].derive
+            with np.errstate(all="ignore"):  # a run that blew up may overflow here
+                self.__dict__[name] = derive(self) if derive else None
+            return self.__dict__[name]
         if callable(fields[name]):
             fields[name] = fields[name]()
         return fields[name]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *FIELDS, *self.fields})
+
+    @property
+    def dimensions(self) -> int:
+        return 1 if self.y is None else 2
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "fields": {name: getattr(self, name) for name in self.fields}}
@@ -160,14 +168,6 @@ class Solution:
             point.append(self._within("y", y, self.y, 1.001 * self.h))
         return Interpolation(self, self.bonds).at(point, values)
 
-    @cached_property
-    def strain(self) -> Array:
-        """du/dx[t, x] of a bar, by differences between nodes, but never across a crack."""
-        if self.y is not None or len(self.x) < 2:
-            raise ValueError("strain needs a bar of two nodes or more; a plate has energy_density.")
-        with np.errstate(all="ignore"):  # a run that blew up may overflow here
-            return Interpolation(self, self.bonds).slope()
-
     def plot(self, kind: str | None = None, t: float | None = None) -> Figure:
         """A picture of the run; see `perilab.plots.solution` for the kinds."""
         from perilab import plots
@@ -185,11 +185,20 @@ class Solution:
 
         save(self, path)
 
-    def to_csv(self, path: str | PathLike[str], what: str = "frames") -> None:
-        """Write all "frames", the "last" one, or the "energy" and reactions against time."""
+    def to_csv(
+        self,
+        path: str | PathLike[str],
+        what: str = "frames",
+        *,
+        fields: Sequence[str] | None = None,
+    ) -> None:
+        """Write all "frames", the "last" one, or the "energy" and reactions against time.
+
+        `fields` names those to write in place of the usual ones, as in `["u", "strain"]`.
+        """
         from perilab.files.tables import write_csv
 
-        write_csv(self, path, what)
+        write_csv(self, path, what, fields)
 
     def to_paraview(self, path: str | PathLike[str]) -> None:
         """Write a .pvd time series, with a .vtu file for each frame in a folder beside it."""
@@ -210,6 +219,7 @@ class Solution:
         return script(self)
 
     def facts(self) -> dict[str, str]:
+        """What a reader wants to know of the run, in a few words on each topic."""
         body, space, time = (self.parameters[name]["type"] for name in ("body", "space", "time"))
         nodes = " x ".join(f"{len(axis):,}" for axis in (self.x, self.y) if axis is not None)
         facts = {
@@ -220,16 +230,14 @@ class Solution:
             + ("" if self.complete else " (cut short)"),
         }
         if self.critical_stretch and self.peak_stretch is not None:
-            spent, share = self.energy.fracture[-1], self.peak_stretch / self.critical_stretch
+            spent = self.energy.fracture[-1]
+            share = self.peak_stretch / self.critical_stretch
             facts["fracture"] = (
                 f"bonds broke, taking an energy of {spent:.4g}"
                 if spent > 0
                 else f"nothing broke; the largest stretch was {int(100 * share)}% of critical"
             )
         return facts
-
-    _facts = facts
-    _sample = sample
 
     def __repr__(self) -> str:
         facts = self.facts()

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from perilab.errors import RunFileError
+from perilab.fields import AXES, FIELDS
 from perilab.files.atomic import PathLike, as_path, replacing
 from perilab.files.migration import FORMAT, migrated
 from perilab.files.seal import seal, verify
@@ -31,41 +32,40 @@ ATTRIBUTES = (
     *NUMBERS,
     *OPTIONAL_NUMBERS,
 )
+#: Of the variables that are no fields.
 MEANINGS = {
-    "u": "displacement",
-    "v": "velocity",
-    "damage": "share of a node's bonds that is cut or broken",
-    "energy_density": "strain energy per volume",
-    "reaction": "force of the left and right support",
     "solid": "0 in holes and on notches",
     "bonds": "bonds at the last frame, 0 where absent or broken",
     **{name: f"{name} energy" for name in ENERGIES},
     "work": "work done by loads and moving supports",
 }
-OPTIONAL_IN_FORMAT_1 = ("damage", "energy_density", "reaction", "solid", "bonds")
+#: What a file of format 1 may lack, each with the description that it has there.
+OPTIONAL_IN_FORMAT_1 = {
+    "damage": "share of a node's bonds that is cut or broken",
+    "energy_density": "strain energy per volume",
+    "reaction": "force of the left and right support",
+    "solid": "0 in holes and on notches",
+    "bonds": "bonds at the last frame, 0 where absent or broken",
+}
 
 
 def to_dataset(run: Solution) -> xarray.Dataset:
+    """A field that can be derived from the others is left out."""
     import xarray
 
-    space = ("x",) if run.y is None else ("x", "y")
-    vector = ("t", *space) if run.y is None else ("t", *space, "component")
-    bonds = ("bond", "column") if run.y is None else ("bond", *space)
-    solid = None if run.solid is None else run.solid.astype(np.uint8)
+    space = tuple(AXES[: run.dimensions])
+    recorded = [FIELDS[name] for name in ("u", "v", *run.fields) if name in FIELDS]
+    meanings = MEANINGS | {quantity.name: quantity.meaning for quantity in recorded}
     variables = {
-        "u": (vector, run.u),
-        "v": (vector, run.v),
-        "damage": (("t", *space), run.damage),
-        "energy_density": (("t", *space), run.energy_density),
-        "reaction": (("t", "side"), run.reaction),
-        "solid": (space, solid),
-        "bonds": (bonds, run.bonds),
+        **{each.name: (each.axes(run.dimensions), getattr(run, each.name)) for each in recorded},
+        "solid": (space, None if run.solid is None else run.solid.astype(np.uint8)),
+        "bonds": (("bond", "column") if run.y is None else ("bond", *space), run.bonds),
         **{name: (("t",), getattr(run.energy, name)) for name in ENERGIES},
     }
     numbers = {name: getattr(run, name) for name in (*NUMBERS, *OPTIONAL_NUMBERS)}
     data = xarray.Dataset(
         {
-            name: (dimensions, values, {"long_name": MEANINGS[name]})
+            name: (dimensions, values, {"long_name": meanings[name]})
             for name, (dimensions, values) in variables.items()
             if values is not None
         },
@@ -155,9 +155,9 @@ def _own_variables(data: h5py.File, attributes: dict[str, Any]) -> list[str]:
     own = ["t", "x", "u", "v", *ENERGIES]
     if data["u"].ndim > 2:
         own.append("y")
-    for name in OPTIONAL_IN_FORMAT_1:
+    for name, meaning in OPTIONAL_IN_FORMAT_1.items():
         labelled = name in data and "long_name" in data[name].attrs
-        if labelled and _attribute(data[name], "long_name") == MEANINGS[name]:
+        if labelled and _attribute(data[name], "long_name") == meaning:
             own.append(name)
     return own
 
@@ -176,7 +176,7 @@ def _require_intact(attributes: dict[str, Any], arrays: dict[str, Array]) -> Non
 def _solution(attributes: dict[str, Any], arrays: dict[str, Array]) -> Solution:
     parameters = json.loads(attributes["parameters"])
     stages = (*parameters.pop("earlier"), parameters)
-    optional = ("y", "reaction", "damage", "energy_density")
+    optional = ["y", *(name for name in FIELDS if name not in ("u", "v"))]
     fields: dict[str, Any] = {
         **{name: arrays.get(name) for name in optional},
         **{name: kind(attributes[name]) for name, kind in NUMBERS.items()},

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from perilab.fields import AXES, on_nodes
 from perilab.files import latex
 from perilab.files.atomic import PathLike, as_path, replacing
 from perilab.inputs.checks import instance, one_of
@@ -28,7 +30,8 @@ def _flat(table: pandas.DataFrame) -> pandas.DataFrame:
     import pandas
 
     instance("table", table, pandas.DataFrame, "a pandas DataFrame")
-    index, flat = table.index, table.reset_index(drop=True)
+    index = table.index
+    flat = table.reset_index(drop=True)
     if table.columns.nlevels > 1:
         flat.columns = [" ".join(map(str, parts)).strip() for parts in table.columns]
     if index.names == [None] and (isinstance(index, pandas.RangeIndex) or index.equals(flat.index)):
@@ -74,28 +77,30 @@ def history(run: Solution) -> pandas.DataFrame:
     return pandas.DataFrame(columns)
 
 
-def frame_table(run: Solution, frame: int) -> pandas.DataFrame:
-    """One frame, a row for each node outside the holes."""
+def frame_table(run: Solution, frame: int, fields: Sequence[str] | None = None) -> pandas.DataFrame:
+    """One frame, a row for each node outside the holes, and a column for each component."""
     import pandas
 
-    columns: dict[str, Any] = {"t": run.t[frame], "x": run.x}
-    if run.y is None:
-        columns |= {"u": run.u[frame], "v": run.v[frame]}
-    else:
-        columns["x"], columns["y"] = np.broadcast_arrays(run.x[:, None], run.y)
-        for name, vectors in (("u", run.u), ("v", run.v)):
-            columns |= {f"{name}_{axis}": vectors[frame, ..., i] for i, axis in enumerate("xy")}
-    for name in ("damage", "energy_density"):
-        if (values := getattr(run, name)) is not None:
-            columns[name] = values[frame]
+    present = {quantity.name: quantity for quantity in on_nodes(run)}
+    if fields is None:
+        fields = [name for name, quantity in present.items() if quantity.usual]
+    axes = AXES[: run.dimensions]
+    places = np.meshgrid(*(getattr(run, axis) for axis in axes), indexing="ij")
+    columns = dict(zip(axes, places, strict=True))
+    for name in [fields] if isinstance(fields, str) else fields:
+        values = getattr(run, one_of("fields", name, present))[frame]
+        for index in np.ndindex(values.shape[run.dimensions :]):
+            suffix = "".join(axes[i] for i in index)
+            columns[f"{name}_{suffix}" if suffix else name] = values[..., *index]
     keep = ... if run.solid is None else run.solid
-    return pandas.DataFrame({k: v[keep] if np.ndim(v) else v for k, v in columns.items()})
+    return pandas.DataFrame({"t": run.t[frame]} | {k: v[keep] for k, v in columns.items()})
 
 
-def write_csv(run: Solution, path: PathLike, what: str) -> None:
-    one_of("what", what, ("frames", "last", "energy"))
+def write_csv(run: Solution, path: PathLike, what: str, fields: Sequence[str] | None) -> None:
+    if one_of("what", what, ("frames", "last", "energy")) == "energy" and fields is not None:
+        raise ValueError("fields are for what='frames' or 'last'; the energies are always all.")
     frames = range(len(run.t))[-1 if what == "last" else 0 :]
-    tables = [history(run)] if what == "energy" else (frame_table(run, i) for i in frames)
+    tables = [history(run)] if what == "energy" else (frame_table(run, i, fields) for i in frames)
     with replacing(path) as scratch, scratch.open("w", newline="") as file:
         for i, table in enumerate(tables):
             table.to_csv(file, index=False, header=i == 0)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from perilab import fields
 from perilab.files.atomic import PathLike, replacing
 from perilab.inputs.checks import one_of
 from perilab.plots import bars, plates
@@ -19,11 +20,13 @@ MOST_FRAMES = 150
 
 
 def write_gif(run: Solution, path: PathLike, kind: str | None = None) -> None:
-    name = one_of("kind", kind_of(run, kind), bars.FIELDS if run.y is None else plates.FIELDS)
+    name = one_of("kind", kind_of(run, kind), fields.kinds(run.dimensions))
     if run.y is None:
-        sheet, span = Sheet([1], 800, 380), bars.film_limits(run, bars.field(run, name))
+        sheet = Sheet([1], 800, 380)
+        span = bars.film_limits(run, bars.field(run, name))
     else:
-        sheet, shades = plate_sheet(run), plates.colour_range(run, name)
+        sheet = plate_sheet(run)
+        shades = plates.colour_range(run, name)
 
     def draw(i: int, ax: Any) -> None:
         if run.y is None:

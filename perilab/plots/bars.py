@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from perilab import fields
 from perilab.files.display import power_of_ten, typeset
 from perilab.inputs.checks import Array
 from perilab.plots.marks import MAP_CELLS, colour_map, line, pooled
@@ -15,19 +16,15 @@ from perilab.plots.plates import DAMAGE
 from perilab.plots.style import BROWN, EXACT, GREY, INK, SKY, VIOLET, Limits, frame, limits
 from perilab.solution import Solution
 
-FIELDS = {
-    "displacement": ("u", "displacement $u$"),
-    "velocity": ("v", "velocity $v$"),
-    "strain": ("strain", r"strain $\partial u / \partial x$"),
-    "damage": ("damage", "damage"),
-}
+FIELDS = {kind: (each.quantity.name, each.view.label) for kind, each in fields.kinds(1).items()}
 
 
 def field(run: Solution, name: str) -> Array:
-    values = getattr(run, FIELDS[name][0])
-    if values is None:
-        raise ValueError(f"kind = {name!r}: this bar has no bonds that can break.")
-    return values
+    return fields.values(run, name)
+
+
+def label_of(name: str) -> str:
+    return fields.kinds(1)[name].view.label
 
 
 def along(run: Solution) -> tuple[str, Limits]:
@@ -58,11 +55,13 @@ def film_frame(
     ax: Axes, run: Solution, name: str, i: int, span: Limits | None, **style: Any
 ) -> float:
     """Draw frame i within `span`, or in units of a power of ten. Returns that unit."""
-    values, title, power = field(run, name)[i], at_time(run.t[i]), 0
+    values = field(run, name)[i]
+    title = at_time(run.t[i])
+    power = 0
     if span is None and (size := np.abs(values[np.isfinite(values)]).max(initial=0)) > 1e-300:
         power = math.floor(math.log10(size))
         title += f", in units of {power_of_ten(power)}"
-    frame(ax, along(run), (FIELDS[name][1], span or (-10, 10)), title)
+    frame(ax, along(run), (label_of(name), span or (-10, 10)), title)
     line(ax, run.x, values / 10.0**power, **style)
     return 10.0**power
 
@@ -95,8 +94,10 @@ def space_time(
 
 
 def wave_map(ax: Axes, run: Solution, name: str = "displacement") -> None:
-    values, label, title = field(run, name), FIELDS[name][1], "In space and time"
-    if name == "damage":
+    values = field(run, name)
+    label = label_of(name)
+    title = "In space and time"
+    if fields.kinds(1)[name].view.colours == "damage":
         space_time(ax, run, values, label, (0, 0.8), DAMAGE, title)
     elif blown_up(run):
         logs = digits(values)
@@ -115,7 +116,7 @@ def snapshots(ax: Axes, run: Solution, name: str, frames: list[int], colour: str
     frame(
         ax,
         along(run),
-        (FIELDS[name][1], limits(values[frames])),
+        (label_of(name), limits(values[frames])),
         f"{name.capitalize()} along the bar",
     )
     earlier = [{"color": GREY, "lw": 1.3, "ls": "--"}, {"color": colour, "lw": 1.6, "alpha": 0.45}]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from perilab import analysis
+from perilab import analysis, fields
 from perilab.inputs.checks import finite_array, one_of
 from perilab.materials import Material
 from perilab.plots import bars, curves, plates
@@ -36,7 +36,7 @@ def solution(run: Solution, kind: str | None = None, t: float | None = None) -> 
     "damage" (the default), "displacement", "velocity", "energy_density" or "energy".
     """
     index = len(run.t) - 1 if t is None else run.frame(t)
-    kinds = [*bars.FIELDS, "reaction"] if run.y is None else [*plates.FIELDS]
+    kinds = [*fields.kinds(run.dimensions), *(["reaction"] if run.y is None else [])]
     kind = kind_of(run, kind)
     if one_of("kind", kind, [*kinds, "energy"]) in ("energy", "reaction"):
         sheet = Sheet([1], 680)
@@ -71,7 +71,8 @@ def plate_sheet(run: Solution) -> Sheet:
 
 def probe(run: Solution, x: float, y: float | None = None) -> Picture:
     """The displacement at a point against time."""
-    sheet, values = Sheet([1], 680), run.probe(x, y)
+    sheet = Sheet([1], 680)
+    values = run.probe(x, y)
     place = f"x = {x:g}" + ("" if y is None else f", y = {y:g}")
     frame(sheet.axes[0], bars.during(run), ("displacement $u$", limits(values)), f"At {place}")
     if y is None:
@@ -109,7 +110,8 @@ def overlay(run: Solution, *against: Any, t: float | None = None) -> Picture:
 
 def convergence(study: analysis.Convergence) -> Picture:
     """The errors of a convergence study against the step, with their slope."""
-    sheet, table = Sheet([1], 560), study.table
+    sheet = Sheet([1], 560)
+    table = study.table
     column, label = (
         ("dt", r"time step $\tau$") if study.refine == "time" else ("h", "cell width $h$")
     )
@@ -127,7 +129,8 @@ def dispersion(
     """Frequency, phase and group velocity of the continuum, the grid and the classical bar."""
     if k is None:
         k = np.linspace(0, np.pi / space.h if space else 10 / material.kernel.length, 300)
-    sheet, k = Sheet([1, 1, 1]), finite_array("k", k)
+    sheet = Sheet([1, 1, 1])
+    k = finite_array("k", k)
     waves = analysis.waves(material, k, rho, space)
     for ax, quantity in zip(sheet.axes, curves.QUANTITIES, strict=True):
         curves.wave_curves(ax, k, waves, quantity, BLUE)

@@ -17,6 +17,7 @@ LAYERS = [
         "solution",
         "probing",
         "doubts",
+        "fields",
         "history",
         "work",
         "resume",
