@@ -39,6 +39,8 @@ RESULTS = {"solution", "analysis"}
 def imports(node, lazy=False):
     """(the part of perilab that is imported, whether inside a function) for each import."""
     for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING":
+            continue  # that never runs
         names = []
         if isinstance(child, ast.ImportFrom):
             assert child.level == 0, "imports are absolute"
