@@ -28,6 +28,8 @@ class Tab:
     def settle(self):
         self.root.locator(".perilab-busy").wait_for(state="detached")
         self.root.locator("button:enabled", has_text="Stop").wait_for(state="detached")
+        unfitted = ".perilab-view:not(.perilab-fitted):has(.perilab-drawn):visible"
+        self.root.locator(unfitted).first.wait_for(state="detached")
 
     def picture(self):
         return self.image.evaluate(DIGEST)
@@ -42,6 +44,24 @@ class Tab:
         )
         self.settle()
         return self.picture() != before
+
+    def spot(self, across, down, picture=0):
+        """The place in the window that lies at these shares of a picture's width and height."""
+        image = self.root.locator(".perilab-picture").nth(picture)
+        image.scroll_into_view_if_needed()
+        box = image.bounding_box()
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    def read_off(self, across, down, picture=0):
+        """Point at a picture, and return the lines of its read-out."""
+        self.page.mouse.move(*self.spot(across, down, picture))
+        return self.root.locator(".perilab-reading:visible").inner_text().splitlines()
+
+    def drag(self, start, end, picture=0):
+        self.page.mouse.move(*self.spot(*start, picture))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.spot(*end, picture), steps=4)
+        self.page.mouse.up()
 
     def nudge(self, slider):
         """Move a slider's handle by one step, inwards."""
@@ -63,3 +83,10 @@ class Tab:
         with self.page.expect_download() as arrival:
             self.root.get_by_role("button", name=label, exact=True).click()
         return arrival.value.path()
+
+
+def sent_to_kernel(page):
+    """A list that gathers every message which the page sends on sockets opened from here on."""
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda data: sent.append(data)))
+    return sent

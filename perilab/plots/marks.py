@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 
 from perilab.inputs.checks import Array
-from perilab.plots.style import Limits
+from perilab.plots.style import Limits, is_zoomed
 
 LINE_BUCKETS = 1200
 MAP_CELLS = 600
@@ -36,6 +38,12 @@ def pooled(values: Array, cells: tuple[int, int] = (MAP_CELLS, MAP_CELLS)) -> Ar
 
 
 def line(ax: Axes, x: Array, y: Array, label: str = "", **style: Any) -> None:
+    """Of a zoomed axes, only the part in view is thinned out, so that its detail appears."""
+    if is_zoomed(ax) and len(x) > 2 * LINE_BUCKETS and np.all(x[1:] >= x[:-1]):
+        first, last = np.searchsorted(x, sorted(ax.get_xlim()))
+        seen = slice(max(first - 1, 0), last + 1)
+        x = x[seen]
+        y = y[seen]
     ax.plot(*envelope(x, np.clip(y, -1e300, 1e300)), label=label, **style)
 
 
@@ -45,9 +53,12 @@ def colour_map(
     """values[y, x] over the rectangle `extent`; masked values are left blank."""
     ax.apply_aspect()  # no cell may be smaller than a pixel, or it could be dropped
     pixels = max(1, int(ax.bbox.height) - 1), max(1, int(ax.bbox.width) - 1)
-    ax.imshow(
-        np.clip(pooled(values, pixels), *span),
-        extent=(*extent[0], *extent[1]),
+    columns, across = _cells_in_view(values.shape[1], extent[0], ax.get_xlim())
+    rows, up = _cells_in_view(values.shape[0], extent[1], ax.get_ylim())
+    cells = pooled(values[rows, columns], pixels)
+    image = ax.imshow(
+        np.clip(cells, *span),
+        extent=(*across, *up),
         origin="lower",
         aspect=ax.get_aspect(),
         interpolation="nearest",
@@ -58,3 +69,20 @@ def colour_map(
         label=label,
         zorder=1,  # above the grid
     )
+    image.__dict__["cells"] = cells
+
+
+def map_values(image: AxesImage) -> Array:
+    """The values of a map, also where they lie beyond its colours; NaN where it is blank."""
+    cells = image.__dict__.get("cells", image.get_array())
+    return np.ma.filled(np.ma.asarray(cells, float), np.nan)
+
+
+def _cells_in_view(count: int, extent: Limits, view: Limits) -> tuple[slice, Limits]:
+    """Those of `count` equal cells across `extent` that lie in `view`, and their own extent."""
+    size = (extent[1] - extent[0]) / count
+    if not size > 0:
+        return slice(None), extent
+    first = min(max(math.floor((min(view) - extent[0]) / size), 0), count - 1)
+    last = min(max(math.ceil((max(view) - extent[0]) / size), first + 1), count)
+    return slice(first, last), (extent[0] + first * size, extent[1] - (count - last) * size)

@@ -7,6 +7,8 @@ import io
 import struct
 import zlib
 from collections.abc import Sequence
+from functools import lru_cache
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import TextToPath
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
@@ -27,6 +31,10 @@ from perilab.plots.style import FAINT, GREY, INK, own_look, scaled
 DPI = 100
 LEFT, RIGHT, GAP, TOP, BOTTOM = 78, 20, 86, 32, 108  # pixels; the key lies in the bottom margin
 KEPT_BACKGROUNDS = 12
+TITLE = 11  # points
+NARROWEST = 175  # pixels; axes that would be narrower go below one another
+STACKED_HEIGHT = 340
+MOST_PIXELS = 6e6  # a denser sheet would be slow to draw
 
 
 class Picture(Figure):
@@ -92,10 +100,21 @@ class Sheet:
 
     @own_look()
     def __init__(
-        self, shares: Sequence[float], width: int = 1180, height: int = 400, plan: str = ""
+        self,
+        shares: Sequence[float],
+        width: int = 1180,
+        height: int = 400,
+        plan: str = "",
+        density: float = 1,
     ) -> None:
-        """Columns as wide as their `shares`. A `plan` such as "ab/ac" joins cells of equal rows."""
-        self.figure = Picture(figsize=(width / DPI, height / DPI), dpi=DPI, facecolor="white")
+        """Columns as wide as their `shares`. A `plan` such as "ab/ac" joins cells of equal rows.
+
+        Sizes are in pixels of a page, each of which is drawn with `density` pixels to a side.
+        """
+        self.shares = shares
+        self.plan = plan
+        size = (width / DPI, height / DPI)
+        self.figure = Picture(figsize=size, dpi=DPI * density, facecolor="white")
         self.canvas, self.width, self.height = FigureCanvasAgg(self.figure), width, height
         widths = np.array(shares) / sum(shares) * (width - LEFT - RIGHT - GAP * (len(shares) - 1))
         rights = LEFT + np.cumsum(widths + GAP) - GAP
@@ -111,11 +130,27 @@ class Sheet:
             ax.spines[:].set_color(GREY)
             ax.grid(color=FAINT, lw=0.8)
             ax.set(axisbelow=True, autoscale_on=False, anchor="C")
-            ax.set_title("", fontsize=11, color=INK, y=1, pad=9, parse_math=False)
+            ax.set_title("", fontsize=TITLE, color=INK, y=1, pad=9, parse_math=False)
             for axis in (ax.xaxis, ax.yaxis):
                 axis.label.set(fontsize=10.5, color=INK)
         self._keys: list[Any] = []
         self._backgrounds: dict[Any, Any] = {}
+
+    def fitted(self, width: int, density: float) -> Sheet:
+        """A blank sheet with the same axes for another width: side by side, if they have room."""
+        shares = self.shares
+        plan = self.plan
+        height = round(self.height * min(max(width / self.width, 1), 1.3))
+        room = width - LEFT - RIGHT - GAP * (len(shares) - 1)
+        if len(shares) > 1 and room * min(shares) / sum(shares) < NARROWEST:
+            names = ascii_lowercase[: len(self.axes)]
+            columns = 2 if len(names) == 4 and width > 2 * (NARROWEST + GAP) + LEFT else 1
+            rows = [names[i : i + columns] for i in range(0, len(names), columns)]
+            shares = [1] * columns
+            plan = "/".join(rows)
+            height = STACKED_HEIGHT * len(rows)
+        density = min(density, (MOST_PIXELS / (width * height)) ** 0.5)
+        return Sheet(shares, max(width, LEFT + RIGHT + NARROWEST), height, plan, density)
 
     def _axes(self, left: float, bottom: float, width: float, height: float) -> Axes:
         w, h = self.width, self.height
@@ -140,6 +175,7 @@ class Sheet:
         for key in self._keys:
             key.remove()
         self._keys = []
+        self._fit_titles()
         for ax, (left, _, width, _) in zip(self.axes, self._slots, strict=True):
             handles, labels = ax.get_legend_handles_labels()
             bottom = ax.get_position().y0 * self.height
@@ -165,6 +201,13 @@ class Sheet:
                 )
         return self.figure
 
+    def _fit_titles(self) -> None:
+        """Make a title smaller if it would leave the sheet, or run into the next one."""
+        for ax, (left, _, width, _) in zip(self.axes, self._slots, strict=True):
+            room = width + min(GAP, 2 * (self.width - left - width)) - 4
+            length = _length(ax.get_title()) if len(ax.get_title()) * 12 > room else 0
+            ax.title.set_fontsize(TITLE * room / max(room, length))
+
     def _colour_bar(self, image: Any, centre: float, bottom: float, room: float) -> Axes:
         width = min(0.85 * room, 320)
         ax = self._axes(centre - width / 2, bottom - 61, width, 9)
@@ -178,7 +221,9 @@ class Sheet:
         ax.spines[:].set_color(GREY)
         return ax
 
-    def _signature(self) -> tuple[Any, ...]:
+    def signature(self) -> tuple[Any, ...]:
+        """What the background depends on."""
+        self._fit_titles()
         return tuple(
             (
                 ax.__dict__.get("setting"),
@@ -193,10 +238,10 @@ class Sheet:
         )
 
     @own_look()
-    def pixels(self) -> Array:
-        """The picture as RGBA, valid until the next call."""
+    def pixels(self, bare: bool = False) -> Array:
+        """The picture, or its `bare` background, as RGBA; valid until the next call."""
         moving = [artist for ax in self.axes for artist in (*self._data(ax), ax.title)]
-        if (signature := self._signature()) in self._backgrounds:
+        if (signature := self.signature()) in self._backgrounds:
             self.canvas.restore_region(self._backgrounds[signature])
             for ax in self.axes:
                 ax.apply_aspect()
@@ -211,16 +256,16 @@ class Sheet:
                 del self._backgrounds[next(iter(self._backgrounds))]
             self._backgrounds[signature] = self.canvas.copy_from_bbox(self.figure.bbox)
         renderer = self.canvas.get_renderer()
-        for artist in moving:
+        for artist in () if bare else moving:
             artist.draw(renderer)
         return np.asarray(self.canvas.buffer_rgba())
 
     def image(self) -> Image.Image:
         return Image.fromarray(self.pixels()).convert("RGB")
 
-    def png(self) -> bytes:
+    def png(self, bare: bool = False) -> bytes:
         """A PNG with unfiltered rows. Pillow always filters, which takes three times as long."""
-        image = self.image()
+        image = Image.fromarray(self.pixels(bare)).convert("RGB")
         rows = np.frombuffer(image.tobytes(), np.uint8).reshape(image.height, -1)
         chunks = [
             b"IHDR" + struct.pack(">2I5B", *image.size, 8, 2, 0, 0, 0),
@@ -231,6 +276,16 @@ class Sheet:
             struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks
         )
         return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
+@lru_cache(256)
+def _length(title: str) -> float:
+    """The width in pixels of a title at its full size."""
+    font = FontProperties(family="DejaVu Sans", size=TITLE)
+    widths = [
+        TextToPath().get_text_width_height_descent(x, font, False)[0] for x in title.split("\n")
+    ]
+    return max(widths) * DPI / 72
 
 
 _LEGEND: dict[str, Any] = {

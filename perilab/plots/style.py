@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context, rcParams, rcParamsDefault
@@ -34,6 +34,7 @@ PUBLISHED: dict[str, Any] = {"marker": "x", "ms": 7, "color": INK, "ls": "", "zo
 
 PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 Limits = tuple[float, float]
+FINEST = 1e-6  # the narrowest zoom, against the size of its limits
 
 # The user's settings for windows and files hold. The others are a style, with colours and sizes
 # that do not go with the ink and the margins here.
@@ -117,6 +118,29 @@ def _log_tick(value: float, _: Any) -> str:
     return power_of_ten(round(power)) if abs(power - round(power)) < 1e-9 else f"{value:g}"
 
 
+class Scale(NamedTuple):
+    """What one axis shows."""
+
+    label: str
+    unit: str
+    log: bool
+    limits: Limits
+    ticks: tuple[float, ...] = ()
+    zoomed: bool = False
+
+    def under(self, zoom: Scale | None) -> Scale:
+        """With the limits of `zoom`, if that is a view of the same quantity and takes some in."""
+        if zoom is None or (zoom.label, zoom.unit, zoom.log) != (self.label, self.unit, self.log):
+            return self
+        if max(zoom.limits) <= min(self.limits) or min(zoom.limits) >= max(self.limits):
+            return self
+        return self._replace(limits=zoom.limits, ticks=(), zoomed=True)
+
+
+#: The scales, by "x" and "y", that a user has narrowed.
+Zoom = dict[str, Scale]
+
+
 def frame(
     ax: Axes,
     x: tuple[str, Limits],
@@ -129,36 +153,57 @@ def frame(
 ) -> None:
     """Set the title, and each axis from its (label, limits). `log` holds "x", "y" or both."""
     ax.title.set_text(title)
-    setting = (x, y, log, units, xticks, equal)
+    zoom = ax.__dict__.get("zoom", {})
+    across = Scale(x[0], units[0], "x" in log, x[1], xticks).under(zoom.get("x"))
+    up = Scale(y[0], units[1], "y" in log, y[1]).under(zoom.get("y"))
+    setting = (across, up, equal and not (across.zoomed or up.zoomed))
     if ax.__dict__.get("setting") == setting:
         return
     ax.__dict__["setting"] = setting
     _set_axes(ax, *setting)
 
 
+def scale_of(ax: Axes, name: str) -> Scale | None:
+    """What `frame` has made of the axis "x" or "y"."""
+    setting = ax.__dict__.get("setting")
+    return setting and setting["xy".index(name)]
+
+
+def is_zoomed(ax: Axes) -> bool:
+    return any(scale.zoomed for name in "xy" if (scale := scale_of(ax, name)))
+
+
+def zoom_to(ax: Axes, x: Limits | None, y: Limits | None) -> Zoom:
+    """The zoom to these limits, without those that are too close for ticks to tell apart."""
+    zoom = {}
+    for name, span in {"x": x, "y": y}.items():
+        scale = scale_of(ax, name)
+        if scale and span and math.inf > abs(span[1] - span[0]) > FINEST * max(map(abs, span)):
+            zoom[name] = scale._replace(limits=(span[0], span[1]))
+    return zoom
+
+
+def set_zoom(ax: Axes, zoom: Zoom) -> None:
+    """Have `frame` take its limits from `zoom`."""
+    ax.__dict__["zoom"] = zoom
+
+
 @own_look()
-def _set_axes(
-    ax: Axes,
-    x: tuple[str, Limits],
-    y: tuple[str, Limits],
-    log: str,
-    units: tuple[str, str],
-    xticks: tuple[float, ...],
-    equal: bool,
-) -> None:
-    ax.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
-    ax.set(xlim=x[1], ylim=y[1], aspect="equal" if equal else "auto")
-    for name, axis, (label, span), unit in zip(
-        "xy", (ax.xaxis, ax.yaxis), (x, y), units, strict=True
-    ):
-        if name in log:
+def _set_axes(ax: Axes, x: Scale, y: Scale, equal: bool) -> None:
+    ax.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
+    ax.set(xlim=x.limits, ylim=y.limits, aspect="equal" if equal else "auto")
+    for axis, scale in ((ax.xaxis, x), (ax.yaxis, y)):
+        label = scale.label
+        within_decades = scale.zoomed and max(scale.limits) < 100 * min(scale.limits)
+        if scale.log and not within_decades:
             axis.set_major_locator(LogLocator(numticks=7))
             axis.set_major_formatter(FuncFormatter(_log_tick))
         else:
-            label, formatter = scaled(label, span, unit)
-            axis.set_major_locator(MaxNLocator("auto" if equal else 6, steps=[1, 2, 5, 10]))
+            label, formatter = scaled(label, scale.limits, scale.unit)
+            most = 4 if scale.zoomed and axis is ax.xaxis else 6  # its numbers are longer
+            axis.set_major_locator(MaxNLocator("auto" if equal else most, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(formatter)
         axis.set_minor_locator(NullLocator())
         axis.set_label_text(label)
-    if xticks:
-        ax.set_xticks(xticks, [f"{tick:g}" for tick in xticks])
+    if x.ticks:
+        ax.set_xticks(x.ticks, [f"{tick:g}" for tick in x.ticks])

@@ -1,4 +1,4 @@
-"""What a user waits for: the import, the first picture, the sliders, the film and the report."""
+"""What a user waits for: the import, the first picture, the sliders, the films and the report."""
 
 import compileall
 import statistics
@@ -10,7 +10,7 @@ import time
 import perilab
 from tests.benchmarks.measure import Row, Skipped
 from tests.browser import PERILAB, chromium_page, dashboard_server
-from tests.page import TOPICS, Tab
+from tests.page import TOPICS, Tab, sent_to_kernel
 
 TIMED_IMPORT = """from time import perf_counter
 began = perf_counter()
@@ -27,10 +27,19 @@ LATENCY = """([handle, root, key]) => new Promise(resolve => {
     root.addEventListener('load', () => requestAnimationFrame(done), {capture: true, once: true});
     handle.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}));
 })"""
-FRAME_RATE = """image => new Promise(resolve => {
-    let count = 0;
-    image.addEventListener('load', () => count++);
-    setTimeout(() => resolve(count / 4), 4000);
+# From the first frame that a canvas counts, for three seconds or to the film's last frame.
+FRAME_RATE = """canvas => new Promise(resolve => {
+    const marks = [], mark = () => marks.push([performance.now(), Number(canvas.dataset.frames)]);
+    const watcher = new MutationObserver(() => {
+        if (mark() == 1) setTimeout(finish, 3000);
+    });
+    const finish = () => {
+        watcher.disconnect();
+        const [first, last] = [marks[0], marks.at(-1)];
+        resolve(marks.length < 2 ? 0 : 1000 * (last[1] - first[1]) / (last[0] - first[0]));
+    };
+    watcher.observe(canvas, {attributeFilter: ['data-frames']});
+    setTimeout(finish, 20000);
 })"""
 
 
@@ -68,33 +77,70 @@ def slider_latency(tab, name):
     return statistics.median(times)
 
 
+def pluck(page):
+    canvas = page.locator("canvas.perilab-pluck")
+    box = canvas.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 4, steps=5)
+    page.mouse.up()
+    yield Row("the plucked bar", canvas.evaluate(FRAME_RATE), ">=", 50, " fps")
+
+
+def sliders(page):
+    every = []
+    for name, (_, topic) in TOPICS.items():
+        tab = Tab(page, name)
+        live = [
+            key
+            for key, c in topic.panel.controls.items()
+            if getattr(c, "look", "slider") == "slider" and getattr(c, "live", False)
+        ]
+        shown = [
+            key for key in (*live, "frame") if tab.root.locator(f".control-{key}").is_visible()
+        ]
+        medians = {key: slider_latency(tab, key) for key in shown}
+        every += medians.values()
+        detail = ", ".join(f"{key} {value:.0f}" for key, value in medians.items())
+        yield Row(f"slider to picture: {name}", max(medians.values()), "<=", 100, " ms", detail)
+    yield Row("slider to picture: the median of all", statistics.median(every), "<=", 60, " ms")
+
+
+def films(page):
+    for name in TOPICS:
+        tab = Tab(page, name)
+        if tab.root.locator(".control-frame").count():
+            tab.press("Play")
+            rate = tab.root.locator(".perilab-film").first.evaluate(FRAME_RATE)
+            tab.root.locator("button", has_text="Play").wait_for()
+            yield Row(f"film: {name}", rate, ">=", 50, " fps")
+
+
+def read_out(page, sent):
+    tab = Tab(page, "Your own bar")
+    tab.read_off(0.3, 0.4)
+    page.wait_for_timeout(500)
+    before = len(sent)
+    readings = {tuple(tab.read_off(0.3 + step / 50, 0.4)) for step in range(20)}
+    detail = f"{len(readings)} different readings"
+    yield Row("messages to the kernel for a read-out", len(sent) - before, "<=", 0, "", detail)
+
+
 def browser():
     import pytest
 
     try:
         with chromium_page() as page, dashboard_server() as url:
+            sent = sent_to_kernel(page)
             began = time.perf_counter()
             page.goto(url, wait_until="commit")
-            page.wait_for_function("document.querySelector('.perilab-drawn')?.naturalWidth > 0")
+            page.locator(".perilab-pluck[data-frames]:not([data-frames='0'])").wait_for()
             yield Row("first picture of the dashboard", time.perf_counter() - began, "<=", 3, " s")
             time.sleep(6)  # the server warms up a kernel for the next visitor
-            for name, (_, topic) in TOPICS.items():
-                tab, controls = Tab(page, name), topic.panel.controls
-                live = [
-                    key
-                    for key, c in controls.items()
-                    if getattr(c, "look", "slider") == "slider" and getattr(c, "live", False)
-                ]
-                live += ["frame"] * tab.root.locator(".control-frame").count()
-                medians = {key: slider_latency(tab, key) for key in live}
-                detail = ", ".join(f"{key} {value:.0f}" for key, value in medians.items())
-                yield Row(
-                    f"slider to picture: {name}", max(medians.values()), "<=", 100, " ms", detail
-                )
-            tab = Tab(page, "Your own bar")
-            tab.changed_by(lambda: tab.root.locator(".control-frame .noUi-handle").press("Home"))
-            tab.press("Play")
-            yield Row("the workbench's film", tab.image.evaluate(FRAME_RATE), ">=", 24, " fps")
+            yield from pluck(page)
+            yield from sliders(page)
+            yield from films(page)
+            yield from read_out(page, sent)
     except pytest.skip.Exception as reason:
         raise Skipped(str(reason)) from None
 

@@ -1,45 +1,247 @@
-"""How a picture reaches the page. No other module knows."""
+"""How a picture reaches the page, and what the page asks of it. No other module knows."""
 
 from __future__ import annotations
 
-import io
+import asyncio
+import warnings
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-import ipywidgets as widgets
-from PIL import Image
+import anywidget
+import traitlets
 
+from perilab.errors import PerilabWarning
+from perilab.panels.kit.scenes import description, is_whole, scene
+from perilab.panels.kit.style import asset
+from perilab.panels.kit.worker import WORKER, Work, on_kernel_thread, relay
 from perilab.plots.sheet import Sheet
+from perilab.plots.style import Limits, Zoom, is_zoomed, set_zoom, zoom_to
+
+Draw = Callable[..., object]
+Click = Callable[[int, float, float], object]
+
+
+class PictureWidget(anywidget.AnyWidget):
+    """The browser's half is pictures.js. All of a still travels in one message."""
+
+    _esm = "\n".join(asset(name) for name in ("scenes.js", "films.js", "pictures.js"))
+    _css = asset("pictures.css")
+    still: Any = traitlets.Dict().tag(sync=True)
+    clickable = traitlets.Bool(False).tag(sync=True)
+    problem = traitlets.Unicode().tag(sync=True)
+
+    @property
+    def value(self) -> bytes:
+        """The PNG on view, as in `ipywidgets.Image`."""
+        return self.still.get("png", b"")
 
 
 class Picture:
-    """A `sheet` of axes, and the `widget` that shows it: an image, sent anew at each `paint`."""
+    """A `widget` that shows what was last painted, to be read off, zoomed and clicked.
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.widget = widgets.Image(
-            value=_blank(sheet), format="png", width=sheet.width, height=sheet.height
-        )
-        self.widget.add_class("perilab-picture")
+    The page gets a sheet of its own width and density. When those or the zoom change, the last
+    `draw` is called again.
+    """
+
+    def __init__(self, sheet: Sheet, name: str = "") -> None:
+        self.name = name
+        self.widget = PictureWidget(still={"width": sheet.width, "height": sheet.height})
+        self.widget.add_class("perilab-figure")
+        self.widget.on_msg(self._heard)
+        relay(self.widget)
+        #: The film that the page is playing. A new still ends it.
+        self.film: Film | None = None
+        self._paper = sheet
+        self._paper_is_behind = False
+        self._screen = sheet
+        self._room: list[float] | None = None  # the page's width and density, as last heard
+        self._fitted: list[float] | None = None  # and those that `_screen` was made for
+        self._zooms: dict[int, Zoom] = {}
+        self._draw: Draw | None = None
+        self._clicks: list[Click] = []
+        self._text = ""
+        self._stills = 0
+
+    @property
+    def sheet(self) -> Sheet:
+        """The picture at its own size, whatever the page's, for files."""
+        with WORKER.turn:
+            if self._paper_is_behind and self._draw:
+                self._draw_on(self._paper, self._draw)
+                self._paper_is_behind = False
+        return self._paper
 
     @property
     def png(self) -> bytes:
         """What the page shows."""
-        return bytes(self.widget.value)
+        return self.widget.value
 
-    def paint(self, draw: Callable[..., object]) -> None:
+    @property
+    def watched(self) -> bool:
+        """Whether a browser has shown this picture."""
+        return self._room is not None
+
+    def paint(self, draw: Draw) -> None:
         """Call `draw(*axes)` on the cleared axes, and show the result."""
-        draw(*self.sheet.clear())
-        self.widget.value = self.sheet.png()
-        self.widget.add_class("perilab-drawn")
+        self._show(draw)
         self.widget.remove_class("perilab-stale")
 
     def fade(self) -> None:
         """Mark the picture as out of date, until the next `paint`."""
         self.widget.add_class("perilab-stale")
 
+    def describe(self, text: str) -> None:
+        """Say what the picture shows, in place of the text made from its titles and labels."""
+        self._text = text
+        if self._draw:
+            self.widget.still = self.widget.still | {"text": self._alternative()}
 
-def _blank(sheet: Sheet) -> bytes:
-    """A white PNG, which keeps the picture's place until it is painted."""
-    file = io.BytesIO()
-    Image.new("1", (sheet.width, sheet.height), 1).save(file, "png")
-    return file.getvalue()
+    def on_click(self, action: Click) -> None:
+        """Have `action(axes_index, x, y)` called at each click, with data coordinates."""
+        self._clicks.append(action)
+        self.widget.clickable = True
+
+    def click(self, index: int, x: float, y: float) -> None:
+        for action in self._clicks:
+            action(index, x, y)
+
+    def zoom(self, index: int, x: Limits | None = None, y: Limits | None = None) -> None:
+        """Narrow one axes to these limits, for as long as it shows the same quantities."""
+        self._zooms[index] = self._zooms.get(index, {}) | zoom_to(self._screen.axes[index], x, y)
+        self._redraw()
+
+    def unzoom(self) -> None:
+        self._zooms = {}
+        self._redraw()
+
+    def start_film(self, seconds: float) -> Film:
+        """A film in place of the still, with so many `seconds` to a frame."""
+        self.film = Film(self.widget, self._screen, seconds)
+        return self.film
+
+    def end_film(self) -> None:
+        """Stop the film where it is."""
+        if self.film is not None:
+            self.film = None
+            on_kernel_thread(self.widget.send, {"kind": "cut"})
+
+    def _draw_on(self, sheet: Sheet, draw: Draw) -> None:
+        for index, ax in enumerate(sheet.axes):
+            set_zoom(ax, self._zooms.get(index, {}))
+        draw(*sheet.clear())
+
+    def _show(self, draw: Draw) -> None:
+        room = self._room
+        if room is not None and room != self._fitted:
+            self._screen = self._paper.fitted(round(room[0]), room[1])
+            self._fitted = room
+        sheet = self._screen
+        self._draw_on(sheet, draw)
+        png = sheet.png()
+        self._draw = draw
+        self._paper_is_behind = sheet is not self._paper
+        self._stills += 1
+        self.film = None
+        self.widget.problem = ""
+        self.widget.still = {
+            "number": self._stills,
+            "png": png,
+            "width": sheet.width,
+            "height": sheet.height,
+            "room": self._fitted,
+            "plots": scene(sheet),
+            "zoomed": any(map(is_zoomed, sheet.axes)),
+            "text": self._alternative(),
+        }
+
+    def _alternative(self) -> str:
+        made = description(self._screen)
+        return self._text or (f"{self.name}. {made}" if self.name else made)
+
+    def _redraw(self) -> None:
+        if self._draw:
+            # What the drawing has to warn of was said when it was painted.
+            with WORKER.turn, warnings.catch_warnings(action="ignore", category=PerilabWarning):
+                self._show(self._draw)
+
+    def _fit(self) -> None:
+        if self._room != self._fitted:
+            self._redraw()
+
+    def _heard(self, _: object, message: dict[str, Any], __: object) -> None:
+        match message:
+            case {"kind": "room", "room": room}:
+                self._room = room
+                self._hand_over(self._fit)
+            case {"kind": "zoom", "index": index, "x": x, "y": y}:
+                self._hand_over(partial(self.zoom, index, x, y))
+            case {"kind": "unzoom"}:
+                self._hand_over(self.unzoom)
+            case {"kind": "click", "index": index, "x": x, "y": y}:
+                self._hand_over(partial(self.click, index, x, y))
+            case {"kind": "shown", "film": number, "frame": frame}:
+                if (film := self.film) and film.number == number:
+                    film.shown = frame
+
+    def _hand_over(self, action: Callable[[], None]) -> None:
+        """Have the worker do what the page asks; a failure is shown on the picture."""
+
+        def act() -> None:
+            try:
+                action()
+            except Exception as error:
+                self.widget.problem = f"{type(error).__name__}: {error}"
+
+        try:
+            loop = asyncio.get_running_loop()
+        except RuntimeError:
+            act()
+        else:
+            WORKER.submit(Work(act, loop))
+
+
+class Film:
+    """Frames that the browser draws itself, from their scenes, over matplotlib's background."""
+
+    _made = 0
+
+    def __init__(self, widget: PictureWidget, sheet: Sheet, seconds: float) -> None:
+        Film._made += 1
+        self.number = Film._made
+        #: The latest frame that the page has reported.
+        self.shown: int | None = None
+        self._widget = widget
+        self._sheet = sheet
+        self._heading = {"kind": "frames", "film": self.number, "seconds": seconds}
+        self._background: object = None
+        self._frames: list[dict[str, Any]] = []
+
+    def add(self, index: int, draw: Draw, last: bool = False) -> None:
+        """A frame with marks that the browser cannot draw goes as a whole picture."""
+        sheet = self._sheet
+        draw(*sheet.clear())
+        whole = is_whole(sheet)
+        frame: dict[str, Any] = {"index": index, "last": last, "bare": whole}
+        background = sheet.signature() if whole else None
+        if background is None or background != self._background:
+            frame["png"] = sheet.png(bare=whole)
+        self._background = background
+        self._frames.append(frame | {"plots": scene(sheet)})
+
+    def send(self) -> None:
+        """Send the frames added since the last call. Their bytes go beside the text, by number."""
+        buffers: list[bytes] = []
+
+        def packed(item: Any) -> Any:
+            if isinstance(item, bytes):
+                buffers.append(item)
+                return {"buffer": len(buffers) - 1}
+            if isinstance(item, dict):
+                return {key: packed(value) for key, value in item.items()}
+            return [packed(each) for each in item] if isinstance(item, list) else item
+
+        if self._frames:
+            message = self._heading | {"frames": packed(self._frames)}
+            on_kernel_thread(self._widget.send, message, buffers)
+            self._frames = []

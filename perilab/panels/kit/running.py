@@ -24,8 +24,10 @@ from perilab.plots.animation import write_film
 from perilab.simulation import Simulation
 from perilab.solution import Solution
 
-FRAME_RATE = 30
+FRAME_RATE = 60
 FILM_SECONDS = 8  # a run with more frames than fit in this time skips some
+SHORTEST_FILM = 1.5  # seconds; a run with few frames holds each for longer
+FRAMES_AHEAD = 90  # of the frame on view, the most that the browser is sent
 
 
 class RunningPanel(Panel):
@@ -35,6 +37,7 @@ class RunningPanel(Panel):
     #: Seconds between pictures while computing.
     preview = 0.15
     _asked: Problem  # the latest run that has begun
+    _followed = 0  # where the film last put the slider
 
     def problem(self) -> Problem:
         """The arguments of `solve`."""
@@ -168,32 +171,73 @@ class RunningPanel(Panel):
 
     def _toggle(self) -> None:
         if "play" in self._jobs:
+            self._follow_film()
             self.pause()
+            if self.picture.watched:
+                self.paint()
         else:
             self.launch("play", self._film(), marked=False)
 
     def pause(self) -> None:
         self.cancel("play")
+        self.picture.end_film()
         self.play_button.description = "Play"
         self.play_button.icon = "play"
 
     def _film(self) -> Iterator[float]:
         """Play from the frame on view, or from the first, to the last."""
-        frames = len(self.current().t)
+        self.current()  # says so if there is no run
+        frames = self.frame.max + 1
         self.play_button.description = "Pause"
         self.play_button.icon = "pause"
         stride = math.ceil(frames / (FRAME_RATE * FILM_SECONDS))
-        due = monotonic()
-        while True:
-            with self.quietly():
-                ended = self.frame.value == self.frame.max
-                self.frame.value = 0 if ended else self.frame.value + stride
-            try:
-                self.paint()
-            except (Exception, Stopped):
-                self.pause()
-                raise
-            if self.frame.value == self.frame.max:
-                return self.pause()
-            due = max(due + max(1 / FRAME_RATE, 2 / frames), monotonic())
-            yield max(0, due - monotonic())
+        seconds = max(1 / FRAME_RATE, SHORTEST_FILM / frames)
+        if self.frame.value == self.frame.max:
+            self._move_to(0)
+        play = self._stream if self.live and self.picture.watched else self._page_through
+        try:
+            while self.frame.value < self.frame.max:
+                last = self.frame.max
+                yield from play([*range(self.frame.value, last, stride), last], seconds)
+            self.paint()
+        except (Exception, Stopped):
+            self.pause()
+            raise
+        self.pause()
+
+    def _page_through(self, frames: list[int], seconds: float) -> Iterator[float]:
+        """Paint one frame after another, where there is no browser to draw them."""
+        for i in frames:
+            self._move_to(i)
+            self.paint()
+            yield seconds
+
+    def _stream(self, frames: list[int], seconds: float) -> Iterator[float]:
+        """Keep the browser in frames, until it has shown the last or the picture is painted."""
+        p = SimpleNamespace(**self.values)
+        film = self.picture.start_film(seconds)
+        self._followed = self.frame.value
+        sent = 0
+        while self.picture.film is film and film.shown != frames[-1]:
+            shown = 0 if film.shown is None else frames.index(film.shown)
+            wanted = min(len(frames), shown + FRAMES_AHEAD)
+            until = monotonic() + 0.05
+            while sent < wanted and monotonic() < until:
+                i = frames[sent]
+                film.add(i, partial(self.draw_frame, p, i), last=i == frames[-1])
+                sent += 1
+            film.send()
+            yield 0 if sent < wanted else 0.04
+            self._follow_film()
+        self._follow_film()
+
+    def _follow_film(self) -> None:
+        """Move the slider to the frame on view, unless the user has just moved it elsewhere."""
+        film = self.picture.film
+        if film and film.shown is not None and self.frame.value == self._followed:
+            self._move_to(film.shown)
+
+    def _move_to(self, i: int) -> None:
+        self._followed = i
+        with self.quietly():
+            self.frame.value = i
