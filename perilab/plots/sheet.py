@@ -12,7 +12,7 @@ from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
+from matplotlib import rc_context, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -167,6 +167,7 @@ class Sheet:
         for ax in self.axes:
             for artist in self._data(ax):
                 artist.remove()
+            Axes.set_prop_cycle(ax, rcParamsDefault["axes.prop_cycle"])  # the same colours again
         return self.axes
 
     @own_look()

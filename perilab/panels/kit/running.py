@@ -26,7 +26,7 @@ from perilab.solution import Solution
 
 FRAME_RATE = 60
 FILM_SECONDS = 8  # a run with more frames than fit in this time skips some
-SHORTEST_FILM = 1.5  # seconds; a run with few frames holds each for longer
+SHORTEST_FILM = 0.9  # seconds; a run with few frames holds each for longer
 FRAMES_AHEAD = 90  # of the frame on view, the most that the browser is sent
 
 
