@@ -14,6 +14,7 @@ class Film {
     this.made = null; // the latest chunk, which says what the frames were made with
     this.tick = 0;
     this.time = null; // of the latest `advance`
+    this.serial = model.get("wanted").serial ?? 0; // of the latest question
     this.asked = null; // the question that has no answer yet
     this.held = null; // the shape under a hand, until its first frame has come
     this.letGo = false;
@@ -77,7 +78,7 @@ class Film {
     const setting = this.model.get("setting");
     const now = this.frames[0].tick;
     const send = (first, purpose) => {
-      const serial = (this.model.get("wanted").serial ?? 0) + 1;
+      const serial = ++this.serial;
       const shape = purpose.shape && { shape: Array.from(purpose.shape) };
       this.asked = { serial, time, ...purpose };
       this.model.set("wanted", { serial, first, stride: setting.stride, ...shape });

@@ -147,9 +147,8 @@ class PluckedBar(Panel):
     def _answer(self) -> None:
         wanted = self.canvas.wanted
         if "shape" in wanted:
-            self.waves = Waves(
-                np.array(wanted["shape"], float), self.waves.horizon, self.waves.ends
-            )
+            shape = np.array(wanted["shape"], float)
+            self.waves = Waves(shape, self.waves.horizon, self.waves.ends)
             self.withdraw()
         self._send(wanted["serial"], wanted["first"], wanted["stride"])
 
