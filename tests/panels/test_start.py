@@ -94,6 +94,22 @@ def test_a_shape_that_is_let_go_is_answered_and_outlasts_the_controls():
     assert "ring" in panel.canvas.setting["description"]
 
 
+def test_a_link_keeps_the_shape_and_a_damaged_one_is_refused():
+    shape = np.random.default_rng(0).uniform(-1, 1, NODES)
+    drawn = PluckedBar()
+    assert drawn.attachments() == {}
+    drawn.canvas.wanted = {"serial": 1, "first": 0, "stride": 5, "shape": shape.tolist()}
+    text = drawn.attachments()["shape"]
+    opened = PluckedBar()
+    opened.attach({"shape": text})
+    for bad in ["", "é", "<b>", text[:400], text[4:]]:
+        with pytest.raises(ValueError, match="shape in this link is damaged"):
+            opened.attach({"shape": bad})
+    np.testing.assert_allclose(opened.waves.shape, shape, atol=5e-5)
+    opened.attach({})
+    np.testing.assert_array_equal(opened.waves.shape, plucked())
+
+
 def test_a_notebook_gets_a_still_and_a_wrong_value_is_refused():
     still = Image.open(io.BytesIO(PluckedBar()._repr_mimebundle_()["image/png"]))
     assert np.all(np.asarray(still.convert("RGB")) == (0, 0x72, 0xB2), axis=-1).sum() > 1000
@@ -255,6 +271,15 @@ def test_a_card_leads_on_and_the_hidden_bar_rests(page):
     assert rests(page)
     page.get_by_role("tab", name="Start").click()
     moves(page)
+
+
+def test_on_a_dense_phone_the_bar_fits_and_is_sharp(page):
+    screen = page.context.new_cdp_session(page)
+    phone = {"width": 390, "height": 800, "deviceScaleFactor": 3, "mobile": False}
+    screen.send("Emulation.setDeviceMetricsOverride", phone)
+    sharp = "bar => bar.clientWidth < 390 && bar.width === 3 * bar.clientWidth"
+    wait_for(lambda: page.locator(".perilab-pluck").evaluate(sharp), "three dots to a pixel", 30)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
 def test_with_reduced_motion_the_bar_waits_for_play(page):

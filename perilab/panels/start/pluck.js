@@ -179,7 +179,7 @@ function paintEnds(pen, at, frame, ends, colours) {
     if (ends === "clamped") {
       pen.fillRect(x, at.middle - 26, 11 * out, 52);
     } else if (ends === "free") {
-      pen.fillRect(x + 6 * out - 1, at.middle - at.unit, 2, 2 * at.unit);
+      pen.fillRect(x + 6 * out - 1, at.middle - 0.85 * at.unit, 2, 1.7 * at.unit);
       pen.beginPath();
       pen.arc(x + 6 * out, at.y(u), 6, 0, 2 * Math.PI);
       pen.stroke();

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import base64
+import zlib
 from typing import Any
 
 import anywidget
@@ -10,6 +12,7 @@ import numpy as np
 import traitlets
 from matplotlib.axes import Axes
 
+from perilab.inputs.checks import Array, one_of
 from perilab.panels.kit.controls import Choice, Slider, Switch, button, row
 from perilab.panels.kit.panel import Panel
 from perilab.panels.start import assets
@@ -36,6 +39,8 @@ OPENING_TICK = 3 * TICKS_PER_UNIT
 STILL_TIME = 6
 #: The largest displacement that a hand can give.
 REACH = 1.0
+#: A link holds a shape in whole multiples of this, which is far less than a pixel.
+GRAIN = 1e-4
 
 ENDS = {"fixed": "clamped", "loose": "free", "none (a ring)": "periodic"}
 
@@ -113,6 +118,19 @@ class PluckedBar(Panel):
             "description": self.description(),
         }
 
+    def attachments(self) -> dict[str, str]:
+        """The shape that a hand has given the bar, as text for a link."""
+        shape = self.waves.shape
+        return {} if np.array_equal(shape, plucked()) else {"shape": _as_text(shape)}
+
+    def attach(self, attachments: dict[str, str]) -> None:
+        """Let the bar go from the shape in a link, or from the first one if the link has none."""
+        for name in attachments:
+            one_of("An attachment of the plucked bar", name, ["shape"])
+        if attachments != self.attachments():
+            self._take(_from_text(attachments["shape"]) if attachments else plucked())
+            self._again()
+
     def description(self) -> str:
         ends = {
             "clamped": "with fixed ends",
@@ -144,12 +162,14 @@ class PluckedBar(Panel):
         self.paint()
         return super()._whole()
 
+    def _take(self, shape: Array) -> None:
+        self.waves = Waves(shape, self.waves.horizon, self.waves.ends)
+        self.withdraw()
+
     def _answer(self) -> None:
         wanted = self.canvas.wanted
         if "shape" in wanted:
-            shape = np.array(wanted["shape"], float)
-            self.waves = Waves(shape, self.waves.horizon, self.waves.ends)
-            self.withdraw()
+            self._take(np.array(wanted["shape"], float))
         self._send(wanted["serial"], wanted["first"], wanted["stride"])
 
     def _send(self, serial: int, first: int, stride: int) -> None:
@@ -174,3 +194,20 @@ class PluckedBar(Panel):
     def _label_pause(self) -> None:
         self.pause.description = "Pause" if self.canvas.playing else "Play"
         self.pause.icon = "pause" if self.canvas.playing else "play"
+
+
+def _as_text(shape: Array) -> str:
+    grains = np.round(shape / GRAIN).astype("<i2")
+    return base64.urlsafe_b64encode(zlib.compress(grains.tobytes())).decode()
+
+
+def _from_text(text: str) -> Array:
+    damaged = ValueError("The bar's shape in this link is damaged. Pluck or draw it again.")
+    try:
+        data = zlib.decompressobj().decompress(base64.urlsafe_b64decode(text), 4 * NODES)
+        shape = GRAIN * np.frombuffer(data, "<i2")
+    except (ValueError, zlib.error):
+        raise damaged from None
+    if len(shape) != NODES or np.abs(shape).max() > REACH + GRAIN:
+        raise damaged
+    return shape
