@@ -13,6 +13,7 @@ from perilab import exact
 from perilab.analysis.accuracy import observed_orders
 from perilab.panels.kit.controls import Slider
 from perilab.panels.kit.panel import Panel
+from perilab.panels.lessons.lesson import Lesson
 from perilab.paper import estimates
 from perilab.plots import curves
 from perilab.plots.style import BROWN, EXACT, GUIDE, SKY, VIOLET, frame, method_style
@@ -73,12 +74,13 @@ class EnergyBoundsPanel(Panel):
         )
 
 
-class RoughOrdersPanel(Panel):
+class RoughOrdersPanel(Lesson):
     """The midpoint rule with Verlet on a jump: O(dt^2) + O(h)."""
 
     name = "rough-orders"
     caption = "The error at t = 1 on the finest level, and its order"
     shares = (1, 1.2)
+    words = ("MSV",)
     controls = {
         "place": Slider("the jump's distance from a cell's edge, in <i>h</i>", 0.25, 0, 0.45, 0.05)
     }

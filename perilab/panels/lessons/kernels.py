@@ -17,6 +17,7 @@ from perilab.bodies import Bar
 from perilab.materials import Constant, Gaussian, Material, Micromodulus, Triangular
 from perilab.panels.kit.controls import Choice, Slider, Text
 from perilab.panels.kit.panel import Panel
+from perilab.panels.lessons.lesson import Lesson
 from perilab.paper import studies
 from perilab.plots import bars, curves
 from perilab.plots.style import (
@@ -122,14 +123,16 @@ class DispersionPanel(Panel):
 _jump_run = lru_cache(8)(studies.jump_run)
 
 
-class JumpPanel(Panel):
+class JumpPanel(Lesson):
     """Two halves of a bar fly apart: the nonlocal one opens a jump, the classical one does not."""
 
     name = "jump"
     shares = (1.5, 1)
+    words = ("MT",)
+    time_plots = (1,)
     controls = {
         "t": Slider("time <i>t</i>", 0.8, 0, 4, 0.05),
-        "length": Slider("length of the kernel <i>l</i>", 1.0, 0.4, 2, 0.2, live=False),
+        "length": Slider("kernel's length <i>l</i>", 1.0, 0.4, 2, 0.2, live=False),
     }
 
     def draw(self, p: Any, *axes: Axes) -> None:

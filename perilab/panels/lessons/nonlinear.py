@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,11 @@ from perilab import exact, paper
 from perilab.analysis.accuracy import ONLY_ENDS, observed_orders
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array
+from perilab.integrators import Verlet
 from perilab.materials import BondStretch, Cubic, Material, PairForce, Quadratic
 from perilab.panels.kit.controls import Choice, Slider, Text
 from perilab.panels.kit.panel import Panel
+from perilab.panels.lessons.lesson import Lesson
 from perilab.panels.kit.problem import RULES
 from perilab.paper import experiments, published, studies
 from perilab.plots import bars, curves, style
@@ -31,13 +33,16 @@ from perilab.plots.style import (
     method_style,
 )
 from perilab.solver import solve
+from perilab.space import Midpoint
 
 
-class BondStretchPanel(Panel):
+class BondStretchPanel(Lesson):
     """Test 5: a clamped bar of bond-stretch material, released from a uniform strain."""
 
     name = "bond-stretch"
     caption = paper.TITLES[5]
+    words = ("MSV", "MMI")
+    time_plots = (1,)
     controls = {
         "t": Slider("time <i>t</i>", 0.5, 0, 10, 0.05),
         "h": Choice("cell width <i>h</i>", 0.05, published.STEPS, "slider", live=False),
@@ -84,13 +89,7 @@ def _released(name: str, h: float, cells: int) -> tuple[Any, float]:
 
 
 AMPLITUDES = 0.4 / 2.0 ** np.arange(5)
-
-
-@cache
-def _approximation_errors() -> dict[str, Array]:
-    return studies.approximation_errors(AMPLITUDES)
-
-
+ROUND_OFF = 1e-14
 LAWS: dict[str, Callable[[str], Material]] = {
     "cubic": lambda _: Cubic("exp(-xi^2)"),
     "quadratic": lambda _: Quadratic(c=0.1, horizon=1.5),
@@ -104,11 +103,39 @@ def _law(name: str, formula: str) -> Material:
     return LAWS[name](formula)
 
 
+@lru_cache(16)
+def _errors(name: str, formula: str) -> dict[str, Array]:
+    """How far each approximation's run ends from that of the law, at each of `AMPLITUDES`."""
+
+    def finals(material: Material) -> Array:
+        pulses = [Bar(material, (-4, 4), u0=f"{a} * exp(-x^2)") for a in AMPLITUDES]
+        runs = [solve(bar, Midpoint(0.25), Verlet(0.2), 1, ONLY_ENDS) for bar in pulses]
+        return np.array([run.u[-1] for run in runs])
+
+    law = _law(name, formula)
+    full = finals(law)
+    return {
+        label: np.abs(finals(approximate(law)) - full).max(1)
+        for label, (approximate, _) in studies.APPROXIMATIONS.items()
+    }
+
+
+def _slope_text(errors: Array) -> str:
+    """The slope between the two smallest amplitudes whose errors are more than round-off."""
+    seen = errors > ROUND_OFF
+    if seen.sum() < 2:
+        return "round-off" if seen.any() else "exact"
+    return f"{observed_orders(AMPLITUDES[seen], errors[seen])[-1]:.2f}"
+
+
 class NonlinearPanel(Panel):
     """A nonlinear law beside the paper's approximations of it."""
 
     name = "nonlinear"
-    caption = "How each approximation's error falls with the amplitude"
+    caption = (
+        "How each error falls with the amplitude. “Slope” is measured on ξ (exp(η/ξ) − 1), "
+        "for which no approximation is exact"
+    )
     shares = (0.8, 1, 1.25)
     height = 420
     controls = {
@@ -160,22 +187,32 @@ class NonlinearPanel(Panel):
             wave.plot(run.x, run.u[-1], label=label, **look)
             finals.append(run.u[-1])
         self._distance = np.abs(finals[0] - finals[1]).max()
+        self._draw_errors(slopes, p.law)
+
+    def _chosen_errors(self) -> dict[str, Array]:
+        p = self.values
+        return _errors(p["law"], p["formula"] if p["law"] == "your own" else "")
+
+    def _draw_errors(self, ax: Axes, law: str) -> None:
         steps = curves.steps_axis("amplitude", AMPLITUDES)
-        frame(
-            slopes, y=("error", (1e-14, 1e-1)), title="Errors on the law ξ (exp(η/ξ) − 1)", **steps
-        )
+        title = f"Errors on {law if law == 'your own' else f'the {law}'} law"
+        frame(ax, y=("error", (1e-17, 1)), title=title, **steps)
         shades = (INK, style.SKY, style.GREY, style.BROWN, style.VIOLET)
         for (name, errors), shade, marker in zip(
-            _approximation_errors().items(), shades, "osx^D", strict=True
+            self._chosen_errors().items(), shades, "osx^D", strict=True
         ):
-            slopes.plot(AMPLITUDES, errors, label=name, color=shade, marker=marker, ms=5)
+            shown = np.maximum(errors, 1e-16)  # zero has no place on these axes
+            ax.plot(AMPLITUDES, shown, label=name, color=shade, marker=marker, ms=5)
+        ax.axhline(ROUND_OFF, label="round-off", **GUIDE)
 
     def table(self) -> pandas.DataFrame:
+        generic = _errors("your own", studies.GENERIC_LAW)
+        chosen = self._chosen_errors()
         rows = [
-            (name, observed_orders(AMPLITUDES, errors)[-1], studies.APPROXIMATIONS[name][1])
-            for name, errors in _approximation_errors().items()
+            (name, observed_orders(AMPLITUDES, generic[name])[-1], order, _slope_text(chosen[name]))
+            for name, (_, order) in studies.APPROXIMATIONS.items()
         ]
-        return pandas.DataFrame(rows, columns=["approximation", "slope", "theory"])
+        return pandas.DataFrame(rows, columns=["approximation", "slope", "theory", "on this law"])
 
     def remark(self) -> str:
         return f"At t = 2 the approximation is {self._distance:.2e} from the full law."

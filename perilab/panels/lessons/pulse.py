@@ -16,7 +16,7 @@ from perilab.analysis import step_errors, von_neumann_dt
 from perilab.files.display import power_of_ten
 from perilab.integrators import Verlet
 from perilab.panels.kit.controls import Choice, Slider, Switch
-from perilab.panels.kit.panel import Panel
+from perilab.panels.lessons.lesson import METHODS, Lesson
 from perilab.paper import experiments, published
 from perilab.plots import bars, curves
 from perilab.plots.style import (
@@ -44,12 +44,13 @@ _stiff_run = lru_cache(32)(experiments.stiff_run)
 _pulse_error = lru_cache(32)(experiments.pulse_error)
 
 
-class ConvergencePanel(Panel):
+class ConvergencePanel(Lesson):
     """Test 1: the error of each method as h = dt shrinks."""
 
     name = "convergence"
     caption = paper.TITLES[1]
     shares = (1.25, 1, 1)
+    words = (*METHODS, "shift")
     controls = {
         "method": METHOD,
         "h": CELL,
@@ -86,9 +87,6 @@ class ConvergencePanel(Panel):
     def table(self) -> pandas.DataFrame:
         return paper.table(1, shift=self.values["shift"])
 
-    def remark(self) -> str:
-        return "; ".join(f"{name}: {parts}" for name, parts in paper.METHODS.items()) + "."
-
 
 @cache
 def _limits(h: float) -> tuple[float, float]:
@@ -96,11 +94,13 @@ def _limits(h: float) -> tuple[float, float]:
     return stable_dt(bar, Midpoint(h)), von_neumann_dt(bar, Midpoint(h))
 
 
-class StabilityPanel(Panel):
+class StabilityPanel(Lesson):
     """Test 1 at E = 100: what happens as dt crosses Verlet's limit."""
 
     name = "stability"
     caption = paper.TITLES[2]
+    words = ("MSV", "MT", "MMI")
+    time_plots = (0,)
     controls = {
         "method": Choice("method", "MSV", ["MSV", "MT", "MMI"]),
         "dt": Slider("time step <i>τ</i>", 0.101, 0.06, 0.2, 0.001),
@@ -154,11 +154,13 @@ class StabilityPanel(Panel):
         )
 
 
-class EnergyPanel(Panel):
+class EnergyPanel(Lesson):
     """Test 2: how well each method keeps the energy, with N and with 2 N cells."""
 
     name = "energy"
     caption = "Test 2. The largest change of energy up to t = 30, in the paper's scaling"
+    words = (*METHODS, "shift")
+    time_plots = (0, 1, 2)
     controls = {
         "t": Slider("time <i>t</i>", 30.0, 1, 30, 0.5),
         "N": Choice("cells <i>N</i>", 200, (50, 100, 200), "slider", live=False),
@@ -196,14 +198,15 @@ def _model_gaps() -> tuple[Any, Any]:
     return lengths, [experiments.model_gap(length) for length in lengths]
 
 
-class ClassicalLimitPanel(Panel):
+class ClassicalLimitPanel(Lesson):
     """Test 3: the nonlocal wave turns into the classical one as l / L shrinks."""
 
     name = "classical"
     caption = paper.TITLES[3]
     shares = (1.7, 1)
+    words = METHODS
     controls = {
-        "length": Slider("nonlocality <i>l</i> / <i>L</i>", 0.4, 0.1, 1, 0.02),
+        "length": Slider("kernel's length <i>l</i> / pulse's width <i>L</i>", 0.4, 0.1, 1, 0.02),
         "t": Slider("time <i>t</i>", 3.0, 0, 3, 0.1),
         "method": METHOD,
     }
@@ -225,7 +228,7 @@ class ClassicalLimitPanel(Panel):
             label="classical",
             **CLASSICAL,
         )
-        steps = curves.steps_axis("$l / L$", (0.1, 0.2, 0.4, 1))
+        steps = curves.steps_axis("kernel's length $l$ / pulse's width $L$", (0.1, 0.2, 0.4, 1))
         frame(
             gap,
             y=("largest distance", (1e-3, 1)),

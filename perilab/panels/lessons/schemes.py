@@ -17,6 +17,7 @@ from perilab.files.display import power_of_ten
 from perilab.inputs.formula import Formula
 from perilab.panels.kit.controls import Choice, Slider, button, row
 from perilab.panels.kit.panel import Panel
+from perilab.panels.lessons.lesson import METHODS, Lesson
 from perilab.paper import experiments, studies
 from perilab.plots import bars, curves
 from perilab.plots.style import BEHIND, COLOURS, EXACT, GUIDE, RING, frame, method_style
@@ -31,11 +32,13 @@ def _loaded_run(name: str, frequency: float) -> Any:
     return solve(bar, *experiments.method(name, 0.2, 0.05), 6)
 
 
-class LoadsPanel(Panel):
+class LoadsPanel(Lesson):
     """The true orders, on a bar whose load is made to fit a known solution."""
 
     name = "loads"
     caption = "The error at t = 2 on the finest level, and the order"
+    words = METHODS
+    time_plots = (2,)
     controls = {
         "t": Slider("time <i>t</i>", 2.0, 0, 6, 0.05),
         "frequency": Slider("frequency of the load <i>ν</i>", 1.0, 0, 3, 0.5, live=False),
@@ -133,12 +136,13 @@ class AmplificationPanel(Panel):
         return pandas.DataFrame(rows, columns=["scheme", "growth in a step", "phase error"])
 
 
-class CostPanel(Panel):
+class CostPanel(Lesson):
     """Error against computing time for every method, measured on this computer."""
 
     name = "cost"
     caption = "The quickest run of each method that meets the target"
     shares = (1, 1)
+    words = METHODS
     controls = {
         "digits": Choice("target error", 4, {power_of_ten(-n): n for n in range(2, 15)}, "slider")
     }
@@ -147,6 +151,7 @@ class CostPanel(Panel):
         self.progress = widgets.FloatProgress(max=len(COLOURS) * 6)
         self.again = button("Measure again", self.callback(self.open), "refresh")
         return [
+            self.key(),
             row(*self.inputs.values(), self.again, self.progress),
             self.picture.widget,
             self.message,

@@ -138,7 +138,7 @@ METHODS = [
         question="How fast does each wavelength travel?",
         setting=(
             r"A plane wave has $\rho\, \omega^2 = \int C(\xi)\, (1 - \cos k\xi)\, d\xi$. The "
-            r"horizon is 1, and the Gaussian has $l = 0.5$."
+            r"horizon is 1, and the Gaussian kernel's length is $l = 0.5$."
         ),
         lesson=(
             "Long waves travel at the classical speed; short ones stall. Constant and Triangular "
@@ -156,7 +156,7 @@ METHODS = [
         lesson=(
             "A law that is stiffer in tension, as the cubic one is, makes the pulse lopsided; a "
             "linear one cannot. Each added term raises the error's slope by one, each Gauss point "
-            "by two."
+            "by two, until nothing is left to add: a polynomial law is soon met exactly."
         ),
     ),
     Topic(
