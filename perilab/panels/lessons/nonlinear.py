@@ -18,8 +18,8 @@ from perilab.integrators import Verlet
 from perilab.materials import BondStretch, Cubic, Material, PairForce, Quadratic
 from perilab.panels.kit.controls import Choice, Slider, Text
 from perilab.panels.kit.panel import Panel
-from perilab.panels.lessons.lesson import Lesson
 from perilab.panels.kit.problem import RULES
+from perilab.panels.lessons.lesson import Lesson
 from perilab.paper import experiments, published, studies
 from perilab.plots import bars, curves, style
 from perilab.plots.style import (
@@ -32,7 +32,7 @@ from perilab.plots.style import (
     limits,
     method_style,
 )
-from perilab.solver import solve
+from perilab.solver import solve, stable_dt
 from perilab.space import Midpoint
 
 
@@ -106,13 +106,15 @@ def _law(name: str, formula: str) -> Material:
 @lru_cache(16)
 def _errors(name: str, formula: str) -> dict[str, Array]:
     """How far each approximation's run ends from that of the law, at each of `AMPLITUDES`."""
+    law = _law(name, formula)
+    space = Midpoint(0.25)
+    time = Verlet(min(0.2, stable_dt(Bar(law, (-4, 4)), space) / 2))
 
     def finals(material: Material) -> Array:
         pulses = [Bar(material, (-4, 4), u0=f"{a} * exp(-x^2)") for a in AMPLITUDES]
-        runs = [solve(bar, Midpoint(0.25), Verlet(0.2), 1, ONLY_ENDS) for bar in pulses]
+        runs = [solve(bar, space, time, 1, ONLY_ENDS) for bar in pulses]
         return np.array([run.u[-1] for run in runs])
 
-    law = _law(name, formula)
     full = finals(law)
     return {
         label: np.abs(finals(approximate(law)) - full).max(1)
