@@ -197,7 +197,9 @@ def test_a_new_entry_in_the_table_of_fields_is_offered_drawn_and_written(monkeyp
     monkeypatch.setitem(fields.FIELDS, "twice", twice)
     run = pulse()
     viewer = pl.view(run, show="twice")
-    np.testing.assert_array_equal(curves(viewer.sheet.axes[0])["this run"].get_ydata(), 2 * run.v[-1])
+    np.testing.assert_array_equal(
+        curves(viewer.sheet.axes[0])["this run"].get_ydata(), 2 * run.v[-1]
+    )
     viewer = pl.view(plate(), show="twice")
     data = pd.read_csv(io.BytesIO(viewer.download("Data CSV")))
     np.testing.assert_allclose(data["twice"], 2 * np.hypot(data["v_x"], data["v_y"]))

@@ -31,7 +31,7 @@ class Lesson(Panel):
 
     def layout(self) -> list[widgets.Widget]:
         if self.time_plots:
-            self.picture.on_click(self.clicked)
+            self.picture.on_click(lambda *place: self.callback(self.clicked, *place)())
         return [self.key(), *super().layout()]
 
     def key(self) -> widgets.Widget:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from perilab import fields
 from perilab.analysis import Comparison, compare, waves
 from perilab.files.display import power_of_ten, typeset
 from perilab.inputs.spec import rebuild
 from perilab.panels.kit.controls import Choice, Control, Slider
 from perilab.panels.kit.worker import Stopped
+from perilab.panels.viewers import shown
 from perilab.panels.viewers.base import Entry, Viewer, frame_at
 from perilab.plots import bars, curves
 from perilab.plots.marks import line
@@ -20,10 +22,10 @@ from perilab.plots.style import CLASSICAL, EXACT, GUIDE, Limits, broad, frame, l
 
 MOST_COMPARED = 2e7  # values of an overlaid solution
 VIEW: dict[str, Control] = {
-    "show": Choice("show", "displacement", list(bars.FIELDS), "menu"),
+    "show": Choice("show", "displacement", list(fields.kinds(1)), "menu"),
     "overlay": Choice("overlay", "none", ("none", "exact", "classical"), "menu"),
     "probe": Slider("probe (share of the length)", 0.6, 0, 1, 0.01),
-    "detail": Choice("third plot", "energy", ("energy", "dispersion", "reaction"), "menu"),
+    "detail": Choice("third plot", "energy", ("energy", "dispersion", *shown.histories()), "menu"),
 }
 
 
@@ -105,7 +107,7 @@ class BarViewer(Viewer):
         for entry in self.entries:
             run = entry.run
             j = frame_at(run, t)
-            values = run.x * np.nan if j is None else bars.field(run, self.field)[j] / unit
+            values = run.x * np.nan if j is None else fields.values(run, self.field, j) / unit
             line(ax, run.x, values, entry.label, **self._style(entry))
         title = self._time_title(t)
         if self._span is None:
@@ -115,14 +117,19 @@ class BarViewer(Viewer):
             line(ax, self.current().x, wanted.reference[own] / unit, label, **self._overlay_style())
             if wanted.valid_until is not None and t >= wanted.valid_until:
                 title += " (the wave has reached the ends)"
-        frame(ax, self._along, (bars.FIELDS[self.field][1], self._span or (-10, 10)), title)
+        frame(
+            ax,
+            self._along,
+            (shown.label(self.current(), self.field), self._span or (-10, 10)),
+            title,
+        )
         ax.axvline(self.probe_place(), **GUIDE)
 
     def _power(self, i: int | None) -> int:
         """Each frame of a run that blew up is drawn in units of a power of ten."""
         if self._span is not None or i is None:
             return 0
-        values = bars.field(self.current(), self.field)[i]
+        values = fields.values(self.current(), self.field, i)
         size = np.abs(values[np.isfinite(values)]).max(initial=0)
         return int(np.floor(np.log10(size))) if size > 1e-300 else 0
 
@@ -138,19 +145,11 @@ class BarViewer(Viewer):
         wave, probe, third = axes
         x = self.probe_place()
         bars.wave_map(wave, self.current(), self.field)
+        self.sign(wave)
         wave.axvline(x, **GUIDE)
         self._draw_probe(probe, x)
         if self.values["detail"] != "dispersion" or not self._draw_dispersion(third):
             self.draw_history(third)
-
-    def draw_history(self, ax: Axes) -> None:
-        run = self.current()
-        if self.values["detail"] == "reaction":
-            if run.reaction is not None:
-                bars.reactions(ax, run)
-                return
-            self.say("note", "Neither end is held or loaded, so this is the energy.")
-        bars.energies(ax, run)
 
     def _draw_dispersion(self, ax: Axes) -> bool:
         run = self.current()
@@ -175,7 +174,7 @@ class BarViewer(Viewer):
             run = entry.run
             low, high = bars.along(run)[1]
             if low <= x <= high:
-                values = run.sample(bars.field(run, self.field), x)
+                values = shown.probed(run, self.field, x)
                 reached.append(bars.digits(values) if self._span is None else values)
                 style = self._style(entry) | {"marker": "o" * (len(run.t) == 1)}
                 # With many runs the film's legend stands for both.
@@ -185,7 +184,7 @@ class BarViewer(Viewer):
             frame(ax, self.during(), (label, limits(*(each[1:] for each in reached))), title)
             return
         # The limits of the whole bar stay as they are while the probe moves.
-        frame(ax, self.during(), (bars.FIELDS[self.field][1], self._span), title)
+        frame(ax, self.during(), (shown.label(self.current(), self.field), self._span), title)
         if (wanted := self._overlaid()) is not None:
             values = self.current().sample(wanted.reference, x)
             line(ax, wanted.t, values, self.values["overlay"], **self._overlay_style())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, ClassVar, NamedTuple
@@ -11,13 +11,16 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.axes import Axes
 
+from perilab import fields
 from perilab.inputs.checks import Array
 from perilab.panels.kit.controls import Control, button, row
 from perilab.panels.kit.downloads import MOST_CSV_ROWS, Offer, Offers
 from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.running import RunningPanel
+from perilab.panels.kit.worker import report
 from perilab.panels.viewers import labels, shown
 from perilab.plots import bars
+from perilab.plots.animation import write_film
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import BROWN, GREY, ORANGE, PURPLE, SKY, VIOLET, run_colour
 from perilab.solution import Solution
@@ -48,8 +51,10 @@ class Viewer(RunningPanel):
     """
 
     VIEW: ClassVar[dict[str, Control]]
-    #: The controls that move the probe, which the film does not depend on.
+    #: The controls that move the probe.
     PROBE: ClassVar[frozenset[str]]
+    #: "m" if the run is in SI units.
+    unit = ""
     pinned: tuple[Solution, ...] = ()
     #: The runs that are drawn, and the field.
     entries: list[Entry]
@@ -95,8 +100,12 @@ class Viewer(RunningPanel):
         view = [self.inputs[name] for name in self.VIEW if name in self.inputs]
         return [row(*view, self.pin_button, self.unpin_button), self.detail_picture.widget]
 
-    def listen(self, picture: Picture, clicked: Any) -> None:
-        pass
+    def listen(self, picture: Picture, clicked: Callable[[int, float, float], None]) -> None:
+        def answer(index: int, x: float, y: float) -> None:
+            if self.solution is not None:
+                self.callback(clicked, index, x, y, fresh=False)()
+
+        picture.on_click(answer)
 
     # The runs.
 
@@ -150,7 +159,8 @@ class Viewer(RunningPanel):
             return
         self.withdraw()
         if names <= self.PROBE | {"detail"} and not self.running:
-            self.paint()
+            if names & self.PROBE:
+                self.paint()
             self.paint_details()
         else:
             self.arrived(finished=not self.running)
@@ -159,10 +169,10 @@ class Viewer(RunningPanel):
         self.field = self.values["show"]
         entries = self._entries()
         with self.about("field"):
-            if self.field not in shown.fields_of(self.current()):
+            if self.field not in fields.views(self.current()):
                 self.say("note", f"This run has no {self.field}, so this is its displacement.")
                 self.field = "displacement"
-            self.entries = [each for each in entries if self.field in shown.fields_of(each.run)]
+            self.entries = [each for each in entries if self.field in fields.views(each.run)]
             if len(self.entries) < len(entries):
                 self.say("note", f"Runs that have no {self.field} are left out.")
         self.prepare(finished)
@@ -176,6 +186,26 @@ class Viewer(RunningPanel):
     def paint_details(self) -> None:
         with self.about("details"):
             self.detail_picture.paint(self.draw_details)
+
+    def draw_history(self, ax: Axes) -> None:
+        """The energies, or what else the control `detail` asks for."""
+        run = self.current()
+        name = self.values["detail"]
+        if name in shown.histories(run):
+            shown.draw_history(ax, run, name)
+        else:
+            bars.energies(ax, run, ("s", "J/m") if self.unit else ("", ""))
+            if name in shown.histories():
+                free = name == "reaction" and run.dimensions == 1
+                why = "Neither end is held or loaded" if free else f"This run has no {name}"
+                self.say("note", f"{why}, so this is the energy.")
+        self.sign(ax)
+
+    def sign(self, ax: Axes) -> None:
+        """Name the run in the title of a plot that shows one of several."""
+        if len(self.entries) > 1:
+            name = self.names()[self.runs().index(self.current())]
+            ax.title.set_text(f"{ax.get_title()} ({labels.shortened(name, 20)})")
 
     def during(self) -> tuple[str, tuple[float, float]]:
         """The axis of time that holds every run."""
@@ -214,7 +244,17 @@ class Viewer(RunningPanel):
                 self.say("note", f"The CSV holds {which} only; NetCDF has all frames.")
             shown.write_data(run, self.field, frames, path)
 
-        return super().offers() | {"Data CSV": Offer("-data.csv", data)}
+        def film(path: Path) -> None:
+            p = SimpleNamespace(**self.values)
+            frames = len(self.times())
+
+            def draw(i: int, *axes: Axes) -> None:
+                report(i / frames)
+                self.draw_frame(p, i, *axes)
+
+            write_film(self.blank_sheet(), draw, frames, path)
+
+        return super().offers() | {"GIF": Offer(".gif", film), "Data CSV": Offer("-data.csv", data)}
 
     def _whole(self) -> Sheet:
         sheet = self.whole_sheet()

@@ -101,7 +101,7 @@ class FigureView(Panel):
         self.png = file.getvalue()
         width = round(int.from_bytes(self.png[16:20]) / DENSITY)
         self.still.value = (
-            f'<img class="perilab-figure" alt="{html.escape(described(self.figure))}" '
+            f'<img alt="{html.escape(described(self.figure))}" '
             f'width="{width}" style="max-width:100%;height:auto" '
             f'src="data:image/png;base64,{base64.b64encode(self.png).decode()}">'
         )

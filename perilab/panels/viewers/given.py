@@ -10,6 +10,7 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+from perilab import fields
 from perilab.inputs.checks import Array
 from perilab.panels.kit.controls import Choice
 from perilab.panels.kit.downloads import Offer, Offers
@@ -90,12 +91,14 @@ class Given(Viewer):
     def _controls(self) -> dict[str, Any]:
         """`VIEW`, with the fields that these runs have, and a choice among the runs."""
         members = _members(self.given)
-        had = {name for run in members for name in shown.fields_of(run)}
-        show: Any = self.VIEW["show"]
-        fields = {label: name for label, name in show.labelled if name in had}
+        kinds = dict.fromkeys(kind for run in members for kind in fields.views(run))
+        histories = dict.fromkeys(name for run in members for name in shown.histories(run))
+        detail: Any = self.VIEW["detail"]
+        details = [name for name in detail.options if name not in shown.histories()]
         numbers = {name: k for k, name in enumerate(self.names()[: len(members)], 1)}
         return self.VIEW | {
-            "show": replace(show, options=fields, default=kind_of(members[0], None)),
+            "show": Choice("show", kind_of(members[0], None), list(kinds), "menu"),
+            "detail": replace(detail, options=[*details, *histories]),
             "run": Choice("run in the details and the downloads", 1, numbers, "menu"),
         }
 
@@ -137,7 +140,7 @@ class Given(Viewer):
 
     def _take_given(self) -> None:
         self.controls = self._controls()  # type: ignore[misc]
-        for name in ("show", "run"):
+        for name in ("show", "detail", "run"):
             control: Any = self.controls[name]
             widget = self.inputs[name]
             kept = widget.value in dict(control.labelled).values()

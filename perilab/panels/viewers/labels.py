@@ -32,10 +32,14 @@ def differences(runs: Sequence[Solution]) -> list[str]:
 
 def legend(texts: Sequence[str]) -> list[str]:
     """Short labels, no two alike."""
-    short = [text if len(text) <= LONGEST else text[: LONGEST - 1] + "…" for text in texts]
+    short = [shortened(text, LONGEST) for text in texts]
     if all(short) and len(set(short)) == len(short):
         return short
     return [f"run {k}: {text}".removesuffix(": ") for k, text in enumerate(short, 1)]
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def plain(label: str) -> str:

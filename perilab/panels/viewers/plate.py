@@ -8,25 +8,24 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from perilab import fields
 from perilab.files.display import typeset
-from perilab.inputs.checks import Array
 from perilab.panels.kit.controls import Choice, Control, Slider
 from perilab.panels.kit.pictures import Picture
-from perilab.panels.kit.worker import relay
+from perilab.panels.viewers import shown
 from perilab.panels.viewers.base import Viewer, frame_at
 from perilab.plots import bars, plates
 from perilab.plots.marks import line
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import INK, frame, limits
-from perilab.solution import Solution
 
 MOST_COLUMNS = 3
 PROBE: dict[str, Any] = {"marker": "P", "ms": 9, "mfc": "white", "mec": INK, "ls": "", "zorder": 4}
 VIEW: dict[str, Control] = {
-    "show": Choice("show", "displacement", list(plates.FIELDS), "menu"),
+    "show": Choice("show", "displacement", list(fields.kinds(2)), "menu"),
     "probe_x": Slider("probe (share of the width)", 0.6, 0, 1, 0.01),
     "probe_y": Slider("probe (share of the height)", 0.7, 0, 1, 0.01),
-    "detail": Choice("second plot", "energy", ("energy",), "menu"),
+    "detail": Choice("second plot", "energy", ("energy", *shown.histories()), "menu"),
 }
 
 
@@ -44,8 +43,6 @@ class PlateViewer(Viewer):
     PROBE = frozenset({"probe_x", "probe_y"})
     shares = (1,)
     height = 460
-    #: "m" if the run is in SI units.
-    unit = ""
     _maps = 1
 
     def _columns(self) -> int:
@@ -73,7 +70,6 @@ class PlateViewer(Viewer):
             self._maps = len(self.entries)
             self.picture = Picture(self.blank_sheet())
             self.listen(self.picture, self.stage_clicked)
-            relay(self.picture.widget)
             self.screen.children = [self.picture.widget]
 
     def probe_place(self) -> tuple[float, float]:
@@ -111,26 +107,19 @@ class PlateViewer(Viewer):
         self.draw_probe(probe)
         self.draw_history(second)
 
-    def draw_history(self, ax: Axes) -> None:
-        bars.energies(ax, self.current(), ("s", "J/m") if self.unit else ("", ""))
-
     def draw_probe(self, ax: Axes) -> None:
         x, y = self.probe_place()
-        reached = [np.zeros(1)]
+        reached = [np.array(self._span)]  # the limits seldom change as the probe moves
         for run, label, style in self.entries:
             try:
-                values = self._sampled(run, x, y)
+                values = shown.probed(run, self.field, x, y)
             except ValueError as reason:
                 self.say("note", f"The probe misses a plate: {reason}")
                 continue
             reached.append(values)
             line(ax, run.t, values, label, **style, marker="o" * (len(run.t) == 1))
         title = typeset(f"The probe at x = {x:.4g}, y = {y:.4g}")
-        label = plates.FIELDS[self.field][0].partition(" (")[0]
+        label = shown.label(self.current(), self.field).partition(" (")[0]
         frame(
             ax, self.during(), (label, limits(*reached)), title, units=("s" * bool(self.unit), "")
         )
-
-    def _sampled(self, run: Solution, x: float, y: float) -> Array:
-        maps = np.array([plates.field(run, self.field, i) for i in range(len(run.t))])
-        return run.sample(maps, x, y)
