@@ -26,8 +26,8 @@ class Tab:
         self.settle()
 
     def settle(self):
-        self.root.locator(".perilab-busy").wait_for(state="detached")
-        self.root.locator("button:enabled", has_text="Stop").wait_for(state="detached")
+        self.root.locator(".perilab-busy").first.wait_for(state="detached")
+        self.root.locator("button:enabled", has_text="Stop").first.wait_for(state="detached")
         unfitted = ".perilab-view:not(.perilab-fitted):has(.perilab-drawn):visible"
         self.root.locator(unfitted).first.wait_for(state="detached")
 
