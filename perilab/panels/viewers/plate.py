@@ -12,7 +12,7 @@ from perilab import fields
 from perilab.files.display import typeset
 from perilab.panels.kit.controls import Choice, Control, Slider
 from perilab.panels.kit.pictures import Picture
-from perilab.panels.viewers import shown
+from perilab.panels.viewers import labels, shown
 from perilab.panels.viewers.base import Viewer, frame_at
 from perilab.plots import bars, plates
 from perilab.plots.marks import line
@@ -20,6 +20,7 @@ from perilab.plots.sheet import Sheet
 from perilab.plots.style import INK, frame, limits
 
 MOST_COLUMNS = 3
+TITLE_ROOM = 96  # characters for the names of a row of plates
 PROBE: dict[str, Any] = {"marker": "P", "ms": 9, "mfc": "white", "mec": INK, "ls": "", "zorder": 4}
 VIEW: dict[str, Control] = {
     "show": Choice("show", "displacement", list(fields.kinds(2)), "menu"),
@@ -95,7 +96,8 @@ class PlateViewer(Viewer):
             if frame_at(run, t) is None:
                 title += " (its last)" if j else " (its first)"
             if len(self.entries) > 1:  # a title is never set as mathematics
-                title = label.replace(r"\$", "$") + f"; {title}"
+                name = labels.shortened(label.replace(r"\$", "$"), TITLE_ROOM // self._columns())
+                title = f"{name}; {title}"
             plates.plate_map(ax, run, self.field, j, self._span, title, self.unit)
             ax.plot(*self.probe_place(), **PROBE)
 
