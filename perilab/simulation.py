@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Iterator
 from time import monotonic
@@ -16,6 +15,7 @@ from perilab.errors import Interrupted, SimulationError, StepFailure, warn
 from perilab.inputs.checks import divisions, finite, instance, whole
 from perilab.inputs.memory import require_memory
 from perilab.integrators import Clock, ImplicitMidpoint, Integrator, Trigonometric
+from perilab.integrators.checked import checked_steps
 from perilab.recorder import Recorder
 from perilab.resume import resume
 from perilab.solution import Solution
@@ -123,7 +123,10 @@ class Simulation:
         # Counted from here, so that compiling does not make a short run look long.
         quiet_until = monotonic() + QUIET_SECONDS if progress else math.inf
         yield
-        for step, u, v in self.time.march(operator, self.u, self.v, clock):
+        steps = self.time.march(operator, self.u, self.v, clock)
+        if not self.time.is_ours:
+            steps = checked_steps(self.time, steps, operator, clock)
+        for step, u, v in steps:
             self.step = step
             if not all_finite(v):
                 raise StepFailure(_OVERFLOW[operator.linear])
@@ -197,9 +200,8 @@ class Simulation:
         run = self.recorder.solution(stages=(), critical_stretch=self.body.critical_stretch)
         stage = self.stage
         if not run.complete and run.steps:  # the arguments that repeat just this much
-            time = dataclasses.replace(self.time, dt=run.dt)  # type: ignore[type-var]
             stage = stage | {
-                "time": time,
+                "time": self.time.with_step(run.dt),
                 "t_end": float(run.t[-1]),
                 "save_every": self.clock.stride,
             }

@@ -3,7 +3,7 @@
 from perilab.analysis.accuracy import Comparison, Convergence, compare, convergence
 from perilab.analysis.cracks import Crack, track_crack
 from perilab.analysis.plane_waves import Waves, dispersion, waves
-from perilab.analysis.stability import amplification, step_errors, von_neumann_dt
+from perilab.analysis.stability import amplification, stability_limit, step_errors, von_neumann_dt
 from perilab.analysis.sweeps import sweep
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "compare",
     "convergence",
     "dispersion",
+    "stability_limit",
     "step_errors",
     "sweep",
     "track_crack",

@@ -187,7 +187,7 @@ def convergence(
     def finer(run: Solution, factor: int) -> Solution:
         h = run.h / (1 if refine == "time" else factor)
         dt = run.dt / (1 if refine == "space" else factor)
-        return solve(body, replace(space, h=h), replace(time, dt=dt), t_end, ONLY_ENDS)
+        return solve(body, replace(space, h=h), time.with_step(dt), t_end, ONLY_ENDS)
 
     rows: list[dict[str, float]] = []
     levels = whole("levels", levels, 2)

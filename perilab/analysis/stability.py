@@ -9,7 +9,8 @@ import numpy as np
 
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array, finite_array, instance
-from perilab.integrators import Integrator
+from perilab.integrators import Clock, Integrator
+from perilab.integrators.checked import checked_steps
 from perilab.space import Space
 from perilab.space.bar.weights import bond_table
 from perilab.space.build import require_room
@@ -33,10 +34,71 @@ def amplification(scheme: type[Integrator] | Integrator, z: Any) -> Array:
     """The matrices [..., 2, 2] that take (u, dt v) through one step, at z = dt omega."""
     kind = scheme if isinstance(scheme, type) else type(scheme)
     if not issubclass(kind, Integrator):
-        raise ValueError(
-            f"scheme must be Verlet, ImplicitMidpoint or Trigonometric, got {scheme!r}."
-        )
-    return np.moveaxis(np.array(kind.amplification(finite_array("z", z))), (0, 1), (-2, -1))
+        raise ValueError(f"scheme must be an Integrator such as Verlet, got {scheme!r}.")
+    z = finite_array("z", z)
+    try:
+        matrix = np.array(kind.amplification(z))
+    except NotImplementedError:
+        matrix = _one_step(kind(1.0) if isinstance(scheme, type) else scheme.with_step(1.0), z)
+    return np.moveaxis(matrix, (0, 1), (-2, -1))
+
+
+class _Oscillators:
+    """In place of an operator: u'' = -z^2 u, for each z by itself."""
+
+    linear = True
+    steady = True
+
+    def __init__(self, z: Array) -> None:
+        self.z = z
+        self.shape = z.shape
+
+    def stiffness(self, u: Array) -> Array:
+        return self.z**2 * u
+
+    def acceleration(self, u: Array, t: float, **_: Any) -> Array:
+        return -self.stiffness(u)
+
+    def load(self, t: float) -> None:
+        return None
+
+
+def _one_step(scheme: Integrator, z: Array) -> Array:
+    """The matrix [2, 2, *z.shape], from one step of dt = 1 out of (u, v) = (1, 0) and (0, 1)."""
+    operator: Any = _Oscillators(z.ravel())
+    clock = Clock(start=0.0, end=1.0, steps=1, stride=1)
+    columns = []
+    for u, v in np.multiply.outer(np.eye(2), np.ones(z.size)):
+        steps = checked_steps(scheme, scheme.march(operator, u, v, clock), operator, clock)
+        _, *state = next(steps)
+        columns.append(state)
+    return np.swapaxes(columns, 0, 1).reshape(2, 2, *z.shape)
+
+
+def stability_limit(scheme: type[Integrator] | Integrator) -> float:
+    """The dt omega up to which a step lets no mode grow: 2 for Verlet.
+
+    It is 0 for a scheme that makes every mode grow, and infinite if none does up to 1000.
+    """
+
+    def grows(z: Any) -> Array:
+        return step_errors(scheme, z)[0] > 1 + 1e-12
+
+    z = np.geomspace(0.3, 1e3, 4000)
+    if not (unstable := grows(z)).any():
+        return math.inf
+    first = int(np.argmax(unstable))
+    low = z[first - 1] if first else 0.0
+    high = z[first]
+    for _ in range(50):
+        middle = (low + high) / 2
+        if grows(middle):
+            high = middle
+        else:
+            low = middle
+    # A growth like z^p starts at 0, though round-off hides it at first; a true limit is abrupt.
+    gradual = step_errors(scheme, 1.1 * high)[0] < 1 + 1e-10
+    return 0.0 if gradual else round(float(high), 9)
 
 
 def step_errors(scheme: type[Integrator] | Integrator, z: Any) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ import numpy as np
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
 
+OWN_CLASS = "own class"
 WIDTH = 88  # of a line of generated Python
 
 
@@ -25,6 +26,11 @@ class Spec:
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("perilab."):
             Spec.registry[cls.__name__] = cls
+
+    @property
+    def is_ours(self) -> bool:
+        """False for an instance of a user's class, which a file cannot bring back."""
+        return Spec.registry.get(type(self).__name__) is type(self)
 
     def _check(self, check: Callable[..., Any], *names: str) -> None:
         """Pass the named arguments through `check(name, value)` and keep what it returns."""
@@ -53,7 +59,8 @@ def describe(value: Any) -> Any:
     """`value` as strict JSON data. A Python function, or other object, leaves only its name."""
     if isinstance(value, Spec):
         arguments = {name: describe(item) for name, item in value.arguments(True)}
-        return {"type": type(value).__name__, **arguments}
+        mark = {} if value.is_ours else {OWN_CLASS: True}  # it may have the name of one of ours
+        return {"type": type(value).__name__, **arguments, **mark}
     if isinstance(value, Profile):
         table = {"x": value.x.tolist(), "values": value.values.tolist()}
         return {"type": "Profile", **table, "name": value.name, "outside": value.outside}
@@ -75,7 +82,7 @@ def describe(value: Any) -> Any:
 def holds_function(value: Any) -> bool:
     """Whether a user's Python function is among the arguments of `value`, at any depth."""
     if isinstance(value, Spec):
-        return any(holds_function(item) for _, item in value.arguments(True))
+        return not value.is_ours or any(holds_function(item) for _, item in value.arguments(True))
     if isinstance(value, list | tuple):
         return any(map(holds_function, value))
     return callable(value) and not isinstance(value, Formula | Profile)
@@ -83,6 +90,11 @@ def holds_function(value: Any) -> bool:
 
 def _class_of(data: dict[str, Any]) -> Any:
     known = {**Spec.registry, "Profile": Profile}
+    if OWN_CLASS in data:
+        raise ValueError(
+            f"This run uses your own class {data['type']}, of which only the name and the "
+            "arguments are stored. Make the object again from your code."
+        )
     if data["type"] not in known:
         name = data.get("name", data["type"])
         raise ValueError(

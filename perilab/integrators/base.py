@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import copy
+import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, Self, TypeAlias
 
-from perilab.inputs.checks import Array
+from perilab.inputs.checks import Array, positive
 from perilab.inputs.spec import Spec
 from perilab.space import Operator
 
@@ -47,27 +49,60 @@ class Clock:
 
 
 class Integrator(Spec):
+    """The base of a scheme in time. A subclass states its `order` and defines `march`.
+
+    `Scheme(dt)` makes one; for more arguments, make the subclass a dataclass with a field `dt`.
+    `march` may use these, and need know nothing of supports or of bonds that break:
+
+        operator.acceleration(u, t)   u'' as a new array
+        operator.stiffness(u)         Omega^2 u, the linear part about the body at rest
+        operator.load(t)              the part that does not depend on u, or None for zero
+        operator.linear               whether acceleration = load - Omega^2 u
+        clock.dt, clock.steps         the step that is used, which divides the run, and their number
+        clock.start, clock.time(n)    the time at the start, and after n steps; n may be a fraction
+    """
+
     dt: float | None
     order: int
 
+    def __init__(self, dt: float) -> None:
+        self._keep(dt=positive("dt", dt))
+
+    def with_step(self, dt: float) -> Self:
+        """This scheme with another dt."""
+        if dataclasses.is_dataclass(self):
+            return dataclasses.replace(self, dt=dt)
+        other = copy.copy(self)
+        other.dt = dt
+        return other
+
+    def arguments(self, defaults: bool) -> Iterator[tuple[str, Any]]:
+        return (
+            super().arguments(defaults)
+            if dataclasses.is_dataclass(self)
+            else iter([("dt", self.dt)])
+        )
+
     def step_for(self, operator: Operator, u: Array, t: float, end: float) -> float:
         """The longest step to take from the state u at t towards `end`."""
-        assert self.dt is not None
-        return self.dt
+        return positive("dt", self.dt)
 
     def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
         """Why steps of dt will go wrong, if they will."""
         return None
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
-        """Yield (step, u, v) after each step; u and v may be changed in place.
+        """Yield (step, u, v) for step = 1 ... clock.steps; u and v may be changed in place.
 
         The driver then breaks bonds, and puts supports in their place. Between frames, while the
         operator is linear and steady, it only looks for overflow in v: such steps may be left out.
         """
-        raise NotImplementedError
+        raise ValueError(f"{type(self).__name__} needs a method march(operator, u, v, clock).")
 
     @staticmethod
     def amplification(z: Array) -> list[list[Array]]:
-        """The matrix that takes (u, dt v) through one step of u'' = -omega^2 u; z = dt omega."""
+        """The matrix that takes (u, dt v) through one step of u'' = -omega^2 u; z = dt omega.
+
+        A scheme need not define it: `analysis.amplification` then takes that step.
+        """
         raise NotImplementedError

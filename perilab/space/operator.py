@@ -142,7 +142,7 @@ class Operator:
     def load(self, t: float) -> Array | None:
         """(b(t) + the pull of the supports on the body at rest) / rho; None for zero.
 
-        The array is not to be changed.
+        The array is read-only.
         """
         return self._load(t)
 
@@ -158,7 +158,9 @@ class Operator:
         forces = [part for part in parts if part is not None]
         if not forces and self.steady:
             return None
-        return self._per_mass(sum(forces, np.zeros(self.shape)))
+        load = self._per_mass(sum(forces, np.zeros(self.shape)))
+        load.flags.writeable = False
+        return load
 
     # Going on in time.
 
