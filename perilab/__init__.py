@@ -17,7 +17,7 @@ from perilab.errors import (
 )
 from perilab.inputs.formula import Formula, FormulaError
 from perilab.inputs.profile import Profile
-from perilab.integrators import ImplicitMidpoint, Trigonometric, Verlet
+from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
 from perilab.materials import (
     BondStretch,
     Constant,
@@ -48,7 +48,7 @@ __all__ = [
     "Gaussian", "Constant", "Triangular", "Micromodulus",
     "BondStretch", "Quadratic", "Cubic", "PairForce",
     "Linearised", "Taylor", "Trapezoidal", "Quadrature",
-    "Midpoint", "Gauss", "Fourier", "Verlet", "ImplicitMidpoint", "Trigonometric",
+    "Midpoint", "Gauss", "Fourier", "Verlet", "ImplicitMidpoint", "Trigonometric", "Integrator",
     "solve", "stream", "estimate", "recover", "Solution", "Energy", "Estimate",
     "stable_dt", "stiffness_matrix", "dispersion", "compare", "convergence", "sweep",
     "Formula", "Profile", "read_profile", "load", "write_table", "view", "explore",

@@ -1,0 +1,1 @@
+"""For each lesson, WRONG = {exercise: [(a wrong answer, words of its hint), ...]}."""
