@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from perilab.files.netcdf import load
     from perilab.files.profiles import read_profile
     from perilab.files.tables import write_table
-    from perilab.panels.viewers import explore, view
+    from perilab.looking import explore, view
 
 __all__ = [
     "Bar", "Plate", "Box", "Disc", "Edge", "Clamp", "Motion", "Traction", "Velocity",
@@ -63,7 +63,7 @@ _HOMES = {
     "load": "files.netcdf",
     "read_profile": "files.profiles",
     "write_table": "files.tables",
-    **dict.fromkeys(("explore", "view"), "panels.viewers"),
+    **dict.fromkeys(("explore", "view"), "looking"),
 }
 
 

@@ -29,7 +29,7 @@ LAYERS = [
     ["__init__"],
     ["paper", "examples"],
     ["plots"],
-    ["panels", "notebook", "course", "cli", "__main__"],
+    ["panels", "notebook", "course", "looking", "cli", "__main__"],
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 # A result's own methods, such as `plot` and `save`, reach upwards when they are called.
