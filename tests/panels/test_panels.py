@@ -280,7 +280,7 @@ def test_another_view_leaves_an_error_on_the_page():
     assert "domain must" in bench.message.value and "only with the" in bench.message.value
     bench.inputs["overlay"].value = "none"
     assert "domain must" in bench.message.value and "only with the" not in bench.message.value
-    (probe,) = bench.details.sheet.axes[1].lines
+    (probe,) = bench.detail_picture.sheet.axes[1].lines
     wanted = [np.interp(3.99, bench.solution.x, row) for row in bench.solution.strain]
     np.testing.assert_allclose(probe.get_ydata(), wanted, atol=1e-12)
 

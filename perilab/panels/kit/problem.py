@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
-from perilab.bodies import Body
+from perilab.bodies import Bar, Body
 from perilab.inputs.spec import bracketed, source
 from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
+from perilab.materials import BondStretch, Quadratic
+from perilab.solution import Solution
+from perilab.solver import estimate
 from perilab.space import Fourier, Gauss, Midpoint, Space
+from perilab.space.build import footprint
 
 RULES = {"Midpoint": Midpoint, "Gauss": Gauss, "Fourier": Fourier}
 SCHEMES: dict[str, Any] = {
@@ -15,6 +20,23 @@ SCHEMES: dict[str, Any] = {
     "ImplicitMidpoint": ImplicitMidpoint,
     "Trigonometric": Trigonometric,
 }
+#: The keys of those two, by the names that a menu shows.
+RULE_NAMES = {
+    "Midpoint rule": "Midpoint",
+    "Two-point Gauss rule": "Gauss",
+    "Fourier collocation": "Fourier",
+}
+SCHEME_NAMES = {
+    "Störmer-Verlet": "Verlet",
+    "Implicit midpoint": "ImplicitMidpoint",
+    "Trigonometric": "Trigonometric",
+}
+
+#: A run is long beyond this effort, in compiled bond forces of about a nanosecond each,
+LONG_EFFORT = 5e9
+#: or beyond this many bytes for its grid.
+LARGE_GRID = 50e6
+STEP_EFFORT = 5e4  # of any step, however small the grid
 
 
 class Problem(NamedTuple):
@@ -26,7 +48,7 @@ class Problem(NamedTuple):
     t_end: float
     save_every: int | None = None
 
-    def script(self) -> str:
+    def script(self, start: Solution | None = None) -> str:
         """The Python that solves it, for a run that has not reached its end."""
         names = {"solve"}
         variable = type(self.body).__name__.lower()
@@ -39,5 +61,44 @@ class Problem(NamedTuple):
         ]
         if self.save_every:
             arguments.append(f"save_every={int(self.save_every)}")
+        if start is not None:
+            arguments.append("start=run")
         imports = f"from perilab import {', '.join(sorted(names))}"
-        return "\n".join([imports, "", definition, bracketed("run = solve", arguments), ""])
+        lines = [imports, "", definition, bracketed("run = solve", arguments), ""]
+        return "\n".join(lines if start is None else [start.to_python(), *lines])
+
+    def is_long(self) -> bool:
+        """Whether it may take more than some seconds. No large grid is built to find out."""
+        size = footprint(self.body, self.space)
+        if size.work > LARGE_GRID:
+            return True
+        effort = STEP_EFFORT + size.nodes * self._effort_at_a_node(size.nodes)
+        if not isinstance(self.time, Verlet):
+            effort *= 10  # a step solves a system, or sums a series
+        # Finding the stable step takes some hundred steps' worth itself.
+        return 100 * effort > LONG_EFFORT or effort * self._steps() > LONG_EFFORT
+
+    def _effort_at_a_node(self, nodes: int) -> float:
+        material = self.body.material
+        if material.linear:
+            return 50  # a convolution, whatever the horizon
+        bonds = min(nodes, (2 * material.reach / self.space.h) ** len(self.body.box))
+        return bonds * (1 if isinstance(material, BondStretch | Quadratic) else 20)
+
+    def _steps(self) -> float:
+        """A step beyond Verlet's limit counts as the many stable ones that it is worth."""
+        if isinstance(self.body, Bar):
+            size = estimate(*self)
+            return max(size.steps, self.t_end / size.stable_dt)
+        crossing = self.space.h / self.body.wave_speeds["pressure"]
+        return self.t_end / min(self.time.dt or math.inf, crossing)
+
+
+class Sequel(NamedTuple):
+    """A problem that goes on from the last frame of `start`."""
+
+    problem: Problem
+    start: Solution
+
+    def script(self) -> str:
+        return self.problem.script(self.start)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from perilab import materials
 from perilab.bodies import Bar, Motion, Traction
 from perilab.inputs.fields import Field
-from perilab.inputs.formula import Formula
-from perilab.inputs.profile import Profile
+from perilab.inputs.timed_load import TimedLoad
 from perilab.panels.kit.controls import Choice, Control, Text
-from perilab.panels.kit.problem import RULES, SCHEMES, Problem
+from perilab.panels.kit.problem import RULE_NAMES, RULES, SCHEME_NAMES, SCHEMES, Problem
+from perilab.panels.workbenches.kept import Kept
+from perilab.panels.workbenches.typed import number
 
 
 class MaterialForm(NamedTuple):
@@ -21,50 +23,66 @@ class MaterialForm(NamedTuple):
     arguments: tuple[str, ...]
 
 
+TOUGHNESS = ("critical_stretch", "fracture_energy")
 MATERIALS = {
     "Gaussian": MaterialForm(materials.Gaussian, ("E", "length")),
     "Constant": MaterialForm(materials.Constant, ("E", "horizon")),
     "Triangular": MaterialForm(materials.Triangular, ("E", "horizon")),
     "Micromodulus": MaterialForm(materials.Micromodulus, ("C", "horizon")),
-    "BondStretch": MaterialForm(materials.BondStretch, ("E", "horizon", "critical_stretch")),
+    "BondStretch": MaterialForm(materials.BondStretch, ("E", "horizon", *TOUGHNESS)),
     "Quadratic": MaterialForm(materials.Quadratic, ("c", "horizon")),
     "Cubic": MaterialForm(materials.Cubic, ("a", "horizon")),
     "PairForce": MaterialForm(materials.PairForce, ("f", "horizon")),
 }
+MATERIAL_NAMES = {
+    "Gaussian kernel": "Gaussian",
+    "constant kernel": "Constant",
+    "triangular kernel": "Triangular",
+    "your own kernel": "Micromodulus",
+    "bond stretch": "BondStretch",
+    "quadratic law": "Quadratic",
+    "cubic law": "Cubic",
+    "your own pair force": "PairForce",
+}
 LAWS = ("C", "a", "f")
+CONSTANTS = ("E", "c", *LAWS, "length", "horizon", *TOUGHNESS)
+SIDES = ("left", "right")
 PLAIN_ENDS = ("free", "clamped", "periodic")  # these take no value
 ENDS = (*PLAIN_ENDS, "motion", "traction")
 
 SECTIONS: dict[str, dict[str, Control]] = {
     "Bar": {
-        "material": Choice("material", "Gaussian", list(MATERIALS), "menu"),
-        "E": Text("modulus <i>E</i>", "1"),
-        "c": Text("constant <i>c</i>", "0.02"),
-        "C": Text("<i>C</i>(xi)", "2.26 * exp(-xi^2)", 230),
-        "a": Text("<i>a</i>(xi)", "exp(-xi^2)", 230),
-        "f": Text("<i>f</i>(xi, eta)", "2 * tanh(eta / abs(xi))", 230),
-        "length": Text("length <i>l</i>", "1"),
-        "horizon": Text("horizon <i>δ</i>", "1", hint="infinite"),
-        "critical_stretch": Text("breaks at stretch", "", 115, "never"),
-        "rho": Text("density <i>ρ</i>", "1"),
-        "x_min": Text("from <i>x</i> =", "-20"),
-        "x_max": Text("to <i>x</i> =", "20"),
+        "material": Choice("material", "Gaussian", MATERIAL_NAMES, "menu"),
+        "E": Text("modulus <i>E</i>", "1", 76),
+        "c": Text("constant <i>c</i>", "0.02", 76),
+        "C": Text("<i>C</i>(xi)", "2.26 * exp(-xi^2)", 200),
+        "a": Text("<i>a</i>(xi)", "exp(-xi^2)", 200),
+        "f": Text("<i>f</i>(xi, eta)", "2 * tanh(eta / abs(xi))", 200),
+        "length": Text("kernel's length <i>l</i>", "1", 110),
+        "horizon": Text("horizon <i>δ</i>", "1", 76, "infinite"),
+        "rho": Text("density <i>ρ</i>", "1", 76),
+        "x_min": Text("from <i>x</i> =", "-20", 76),
+        "x_max": Text("to <i>x</i> =", "20", 76),
+        "critical_stretch": Text("breaks at stretch", "", 110, "never"),
+        "fracture_energy": Text("or fracture energy", "", 116),
+        "unbreakable": Text("unbreakable grips", "", 170, "left, right, 2 to 3"),
     },
     "Start": {
-        "u0": Text("displacement <i>u</i>₀(x)", "exp(-x^2)", 190),
+        "u0": Text("displacement <i>u</i>₀(x)", "exp(-x^2)", 230),
         "v0": Text("velocity <i>v</i>₀(x)", "0", 140),
-        "force": Text("load <i>b</i>(x, t)", "0", 160),
+        "force": Text("load <i>b</i>(x, t)", "0", 230),
+        "force_shape": Text("times this shape in <i>x</i>", "1", 140),
     },
     "Ends": {
         "left": Choice("left end", "free", ENDS, "menu"),
-        "left_value": Text("its value, in t", "0", 250),
+        "left_value": Text("left value, in <i>t</i>", "0", 250),
         "right": Choice("right end", "free", ENDS, "menu"),
-        "right_value": Text("its value, in t", "0", 250),
+        "right_value": Text("right value, in <i>t</i>", "0", 250),
     },
     "Method": {
-        "space": Choice("space", "Midpoint", list(RULES), "menu"),
+        "space": Choice("rule in space", "Midpoint", RULE_NAMES, "menu"),
+        "scheme": Choice("scheme in time", "Verlet", SCHEME_NAMES, "menu"),
         "h": Text("cell width <i>h</i>", "0.1"),
-        "scheme": Choice("time", "Verlet", list(SCHEMES), "menu"),
         "dt": Text("time step <i>τ</i>", "0.05", hint="automatic"),
         "t_end": Text("until <i>t</i> =", "10"),
     },
@@ -88,11 +106,33 @@ PRESETS: dict[str, dict[str, str]] = {
 }
 
 
-def unused(values: dict[str, Any]) -> set[str]:
-    """The fields that the chosen material and ends have no use for."""
-    arguments = MATERIALS[values["material"]].arguments
-    hidden = {"E", "c", *LAWS, "length", "horizon", "critical_stretch"} - set(arguments)
-    return hidden | {f"{side}_value" for side in ("left", "right") if values[side] in PLAIN_ENDS}
+#: The fields that describe each argument of `Bar`, and the scheme.
+PARTS = {
+    "material": ("material", *CONSTANTS),
+    "domain": ("x_min", "x_max"),
+    "rho": ("rho",),
+    "ends": ("left", "left_value", "right", "right_value"),
+    "unbreakable": ("unbreakable",),
+    "time": ("scheme", "dt"),
+}
+#: The fields in which a name may stand for a table or a function.
+FUNCTIONS = ("u0", "v0", "force", "force_shape", "left_value", "right_value", *LAWS)
+
+
+def unused(values: dict[str, Any], kept: Kept) -> set[str]:
+    """The fields that the chosen material, load and ends have no use for."""
+    hidden = set(CONSTANTS) - set(MATERIALS[values["material"]].arguments)
+    hidden |= {f"{side}_value" for side in SIDES if values[side] in PLAIN_ENDS}
+    hidden |= {field for part in kept.parts for field in PARTS.get(part, ())}
+    if not _may_break(values, kept):
+        hidden.add("unbreakable")
+    if not isinstance(kept.standing(values).get("force"), TimedLoad):
+        hidden.add("force_shape")
+    return hidden
+
+
+def _may_break(values: dict[str, Any], kept: Kept) -> bool:
+    return values["material"] == "BondStretch" or "material" in kept.parts
 
 
 def horizon_remark(bar: Any) -> str:
@@ -107,43 +147,92 @@ def horizon_remark(bar: Any) -> str:
     )
 
 
-def number(name: str, text: str, optional: bool = False) -> Any:
-    """A typed number, which may be a formula such as 2*pi."""
-    return None if optional and not text.strip() else float(Formula(text, (), name)())
+def grips(text: str) -> list[Any]:
+    """The `unbreakable` parts of a bar, typed as in "left, right, 2 to 3"."""
+    parts: list[Any] = []
+    for part in filter(None, map(str.strip, text.split(","))):
+        low, to, high = part.partition(" to ")
+        if to:
+            parts.append((number("unbreakable", low), number("unbreakable", high)))
+        elif part in SIDES:
+            parts.append(part)
+        else:
+            raise ValueError(
+                "The unbreakable grips are “left”, “right” or intervals such as “2 to 3”, with "
+                f"commas between them, got “{part}”."
+            )
+    return parts
 
 
-def problem(values: dict[str, Any], profiles: dict[str, Profile]) -> Problem:
-    """The arguments of `solve`. A field whose text is a key of `profiles` stands for that."""
-    material = MATERIALS[values["material"]]
-    typed_law = any(name in LAWS for name in material.arguments)
+class Form(NamedTuple):
+    """The `values` of the fields, and what is `kept` beside them because it cannot be typed."""
 
-    def read(name: str) -> Any:
-        if name in LAWS:
-            return values[name]
-        open_ended = name == "horizon" and typed_law
-        return number(name, values[name], open_ended or name in ("dt", "critical_stretch"))
+    values: dict[str, Any]
+    kept: Kept
 
-    def end(side: str) -> Any:
-        if values[side] in PLAIN_ENDS:
-            return values[side]
-        text = values[f"{side}_value"]
-        Field(f"the {side} end's value", text, "t")  # refuses it under the form's name for it
-        return (Motion if values[side] == "motion" else Traction)(text)
+    def problem(self) -> Problem:
+        """The arguments of `solve`."""
+        self.kept.require_whole()
+        parts = dict(self.kept.parts)
+        time = parts.pop("time", None)
+        readers: dict[str, Callable[[], Any]] = {
+            "material": self._material,
+            "domain": lambda: (self._number("x_min"), self._number("x_max")),
+            "rho": lambda: self._number("rho"),
+            "u0": lambda: self._state("u0"),
+            "v0": lambda: self._state("v0"),
+            "force": self._force,
+            "ends": self._ends,
+            "unbreakable": self._grips,
+        }
+        typed = {name: read() for name, read in readers.items() if name not in parts}
+        bar = Bar(**typed, **parts)
+        space = RULES[self.values["space"]](self._number("h"))
+        return Problem(bar, space, time or self._time(), self._number("t_end"))
 
-    texts = {name: values[name].strip() for name in ("u0", "v0", "force")}
-    state: Any = {name: profiles.get(x, x) for name, x in texts.items() if x not in ("", "0")}
-    left = end("left")
-    right = end("right")
-    bar = Bar(
-        material.kind(*map(read, material.arguments)),
-        (read("x_min"), read("x_max")),
-        read("rho"),
-        **state,
-        ends=left if left == right else (left, right),
-    )
-    dt = read("dt")
-    if dt is None and values["scheme"] != "Verlet":
-        raise ValueError(f"dt is needed for {values['scheme']}; only Verlet chooses its own.")
-    space = RULES[values["space"]](read("h"))
-    time = SCHEMES[values["scheme"]](dt)
-    return Problem(bar, space, time, read("t_end"))
+    def _number(self, name: str, optional: bool = False) -> Any:
+        return number(name, self.values[name], optional)
+
+    def _function(self, name: str) -> Any:
+        return self.kept.read(name, self.values[name])
+
+    def _material(self) -> Any:
+        material = MATERIALS[self.values["material"]]
+        typed_law = any(name in LAWS for name in material.arguments)
+        optional = ("horizon", *TOUGHNESS) if typed_law else TOUGHNESS
+        arguments = [
+            self._function(name) if name in LAWS else self._number(name, name in optional)
+            for name in material.arguments
+        ]
+        return material.kind(*arguments)
+
+    def _state(self, name: str) -> Any:
+        return 0 if self.values[name].strip() in ("", "0") else self._function(name)
+
+    def _force(self) -> Any:
+        force = self._state("force")
+        if isinstance(force, TimedLoad):
+            return TimedLoad(force.history, self._function("force_shape"))
+        return force
+
+    def _ends(self) -> Any:
+        left, right = map(self._end, SIDES)
+        return left if left == right else (left, right)
+
+    def _end(self, side: str) -> Any:
+        kind = self.values[side]
+        if kind in PLAIN_ENDS:
+            return kind
+        value = self._function(f"{side}_value")
+        Field(f"the {side} end's value", value, "t")  # refuses it under the form's name for it
+        return Motion(value) if kind == "motion" else Traction(value)
+
+    def _grips(self) -> list[Any]:
+        return grips(self.values["unbreakable"]) if _may_break(self.values, self.kept) else []
+
+    def _time(self) -> Any:
+        scheme = self.values["scheme"]
+        dt = self._number("dt", optional=True)
+        if dt is None and scheme != "Verlet":
+            raise ValueError(f"dt is needed for {scheme}; only Verlet chooses its own.")
+        return SCHEMES[scheme](dt, **self.kept.options.get(scheme, {}))

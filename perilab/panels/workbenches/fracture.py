@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import shutil
+import string
 from collections.abc import Set
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,20 +15,25 @@ from matplotlib.axes import Axes
 
 from perilab import examples
 from perilab.analysis import Crack, track_crack
+from perilab.bodies import Traction
+from perilab.inputs.checks import positive
 from perilab.integrators import Verlet
-from perilab.panels.kit.controls import Choice, Slider, row
+from perilab.panels.kit.controls import Choice, Slider, Text
 from perilab.panels.kit.downloads import Offer, Offers, require_small
 from perilab.panels.kit.problem import Problem
-from perilab.panels.kit.running import RunningPanel
+from perilab.panels.viewers.plate import PlateViewer
+from perilab.panels.workbenches.bench import Bench, further, section
+from perilab.panels.workbenches.typed import number
 from perilab.plots import bars, plates
-from perilab.plots.style import GUIDE, INK, frame
+from perilab.plots.sheet import Sheet
+from perilab.plots.style import INK
+from perilab.solution import Solution
 from perilab.space import Midpoint
 
 
 class Example(NamedTuple):
     plate: Any
     load: float
-    unit: str
     fracture_energy: float
     h: float
     t_end: float
@@ -36,7 +43,6 @@ EXAMPLES = {
     "glass": Example(
         plate=examples.crack_branching,
         load=2e6,
-        unit="MPa",
         fracture_energy=3.8,
         h=1e-3 / 3,
         t_end=43e-6,
@@ -44,7 +50,6 @@ EXAMPLES = {
     "steel": Example(
         plate=examples.kalthoff_winkler,
         load=16.0,
-        unit="m/s",
         fracture_energy=22170.0,
         h=1e-3,
         t_end=90e-6,
@@ -56,97 +61,153 @@ SHOWN = {
     "speed": "velocity",
     "displacement": "displacement",
 }
+GRID = ("h", "horizon")
+CELLS_IN_A_HORIZON = 3
 
 
-class FractureLab(RunningPanel):
-    """`load`, `toughness` and `resolution` are multiples of the example's own; `notch` is in mm."""
+def grid(example: str, resolution: float) -> dict[str, str]:
+    """The example's h and horizon in mm, both divided by `resolution`, as they are typed."""
+    h = Fraction(1000 * EXAMPLES[example].h / resolution).limit_denominator(1000)
+    return {"h": _exactly(h), "horizon": _exactly(CELLS_IN_A_HORIZON * h)}
+
+
+def _exactly(value: Fraction) -> str:
+    decimal = f"{float(value):g}"
+    return decimal if Fraction(decimal) == value else str(value)
+
+
+class FractureLab(Bench, PlateViewer):
+    """`load` and `toughness` are multiples of the example's; `notch`, `h` and `horizon` are in mm.
+
+    `resolution` sets h and the horizon together, to the example's own divided by it.
+    """
 
     name = "fracture"
-    shares = (2.5, 1)
-    height = 520
-    plan = "ab/ac"
+    body = "Plate"
+    leading = ("example", "resolution")
+    unit = "m"
+    height = 440
     preview = 0.1
-    views = ("show",)
+    VIEW = {
+        "show": Choice("show", "damage", SHOWN, "menu"),
+        **{name: PlateViewer.VIEW[name] for name in ("probe_x", "probe_y")},
+    }
+    views = tuple(VIEW)
     controls = {
-        "example": Choice("example", "glass", {"Glass, pulled": "glass", "Steel, struck": "steel"}),
+        "example": Choice("", "glass", {"Glass, pulled": "glass", "Steel, struck": "steel"}),
         "load": Slider("load (× the example's)", 1.0, 0.1, 3, 0.05, live=False),
         "toughness": Slider("toughness (× the example's)", 1.0, 0.25, 4, 0.25, live=False),
         "notch": Slider("notch (mm)", 50.0, 10, 80, 5, live=False),
+        "h": Text("cell width <i>h</i> (mm)", grid("glass", 1)["h"], 130),
+        "horizon": Text("horizon <i>δ</i> (mm)", grid("glass", 1)["horizon"], 130),
         "resolution": Choice(
-            "resolution (× the example's)", 1, (0.4, 0.6, 0.8, 1, 1.4, 2), "slider", live=False
+            "or set both: the example's, divided by",
+            1,
+            (0.4, 0.6, 0.8, 1, 1.4, 2),
+            "slider",
+            live=False,
         ),
-        "show": Choice("", "damage", SHOWN),
+        **VIEW,
     }
     crack: Crack
     _finished = False
+    #: Whether the run on view comes from a file, and so not from the controls.
+    _opened = False
 
-    def layout(self) -> list[widgets.Widget]:
-        *settings, show = self.inputs.values()
-        player = self.player(*self.run_controls(), show)
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**self.completed(values))
+
+    def form(self) -> list[widgets.Widget]:
+        specimen = ("example", "load", "toughness", "notch")
         return [
-            row(*settings).add_class("perilab-tight"),
-            self.picture.widget,
-            player,
-            self.message,
+            section("Specimen", *(self.inputs[name] for name in specimen)),
+            section("Grid", *(self.inputs[name] for name in (*GRID, "resolution"))),
         ]
+
+    def completed(self, values: dict[str, Any]) -> dict[str, Any]:
+        chosen = {}
+        for name in self.leading:
+            control = self.controls[name]
+            now = self.inputs[name].value if hasattr(self, "inputs") else control.default
+            chosen[name] = control.accept(name, values.get(name, now))
+        return grid(**chosen) | values if chosen.keys() & values else values
 
     def problem(self) -> Problem:
         p = self.values
         example = EXAMPLES[p["example"]]
-        h = example.h / p["resolution"]
+        h, horizon = (positive(name, number(name, p[name])) / 1000 for name in GRID)
         toughness = p["toughness"] * example.fracture_energy
-        plate = example.plate(p["load"] * example.load, toughness, p["notch"] / 1000, 3 * h)
+        plate = example.plate(p["load"] * example.load, toughness, p["notch"] / 1000, horizon)
         # About fifty frames, whatever the resolution.
         steps = example.t_end * plate.wave_speeds["pressure"] / h
         save_every = max(1, round(steps / 50))
         return Problem(plate, Midpoint(h), Verlet(), example.t_end, save_every)
 
+    def run(self) -> None:
+        self._opened = False
+        super().run()
+
+    def fill(self, run: Solution) -> None:
+        if run.damage is None or not run.parameters["body"]["notches"]:
+            raise ValueError(
+                "This tab follows a crack from a notch, and that plate has no notch or cannot "
+                "break. In a notebook, look at it with perilab.view(perilab.load(path))."
+            )
+        run.body  # noqa: B018 - a plate that held a Python function is refused here
+        self._opened = True
+        self.say("note", "The controls do not describe this plate; going on keeps it as it is.")
+
+    def sequel(self, start: Solution) -> Problem:
+        save_every = start.stages[-1]["save_every"]
+        return Problem(start.body, start.space, start.time, further(start), save_every)
+
     def changed(self, names: Set[str]) -> None:
-        if names == {"show"}:
-            self.arrived(finished=not self.running)
+        if names in ({"example"}, {"resolution"}):
+            self._assign(grid(self.values["example"], self.values["resolution"]))
+        if names <= set(self.VIEW):
+            super().changed(names)
+        elif self.from_page and names & set(GRID):
+            self.run_unless_long()
         else:
             self.run()
 
-    def arrived(self, finished: bool) -> None:
+    def prepare(self, finished: bool) -> None:
         run = self.current()
-        self._span = plates.colour_range(run, self.values["show"])
         self._finished = False  # until the crack is tracked, which may be stopped
+        super().prepare(finished)
         if finished:
             self.crack = track_crack(run, notch=len(run.body.notches) - 1)
             self._finished = True
-        self.paint()
-        if finished:
-            self.write_report()
+
+    def at_time(self, t: float) -> str:
+        return f"t = {1e6 * t:.1f} µs"
 
     def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
-        plate, speed, energy = axes
+        super().draw_frame(p, i, *axes)
+        if self._finished and self.crack.speed.any():
+            colour = INK if self.field == "damage" else "white"
+            axes[0].plot(self.crack.x[i], self.crack.y[i], "o", ms=11, mfc="none", mec=colour)
+
+    def detail_sheet(self) -> Sheet:
+        return Sheet((1, 1, 1), height=340)
+
+    def whole_sheet(self) -> Sheet:
+        maps = len(self.entries)
+        letters = string.ascii_letters
+        above = "".join(3 * letter for letter in letters[:maps])
+        below = "".join(maps * letter for letter in letters[maps : maps + 3])
+        return Sheet((1,) * (3 * maps), height=840, plan=f"{above}/{below}")
+
+    def draw_details(self, *axes: Axes) -> None:
+        speed, energy, probe = axes
         run = self.current()
-        plates.plate_map(plate, run, p.show, i, self._span, f"t = {1e6 * run.t[i]:.1f} µs", "m")
         rayleigh = run.body.wave_speeds["rayleigh"]
-        plates.tip_speed(
-            speed, self.crack if self._finished else None, rayleigh, self.end, ("s", "m/s")
-        )
-        if not self._finished:  # axes that follow the data would be drawn anew for each picture
-            frame(
-                energy,
-                ("time $t$", (0.0, self.end)),
-                ("energy", (0.0, 1.0)),
-                "Energy",
-                units=("s", "J/m"),
-            )
-            return
-        bars.energies(energy, run, ("s", "J/m"), self.end)
-        if self.crack.speed.any():
-            plate.plot(
-                self.crack.x[i],
-                self.crack.y[i],
-                "o",
-                ms=11,
-                mfc="none",
-                mec=INK if p.show == "damage" else "white",
-            )
-        for ax in (speed, energy):
-            ax.axvline(run.t[i], **GUIDE)
+        crack = self.crack if self._finished else None
+        plates.tip_speed(speed, crack, rayleigh, self.end, ("s", "m/s"))
+        bars.energies(energy, run, ("s", "J/m"))
+        self.sign(speed)
+        self.sign(energy)
+        self.draw_probe(probe)
 
     def table(self) -> pandas.DataFrame:
         history = super().table()
@@ -157,12 +218,12 @@ class FractureLab(RunningPanel):
     def remark(self) -> str:
         run = self.current()
         crack = self.crack
-        p = self.values
         plate = run.body
-        example = EXAMPLES[p["example"]]
-        load = p["load"] * example.load / (1e6 if example.unit == "MPa" else 1)
-        facts = [
-            f"Load {load:.3g} {example.unit}, {len(run.x)} × {run.u.shape[2]} nodes.",
+        horizon = plate.material.horizon
+        facts = [] if self._opened else [self._load_fact()]
+        facts += [
+            f"{len(run.x)} × {run.u.shape[2]} nodes, h = {1000 * run.h:.3g} mm; the horizon is",
+            f"{1000 * horizon:.3g} mm, or {horizon / run.h:.3g} cells.",
             f"At {plate.fracture_energy:.5g} J/m², bonds break at a stretch of",
             f"{plate.critical_stretch:.3g}.",
         ]
@@ -176,6 +237,15 @@ class FractureLab(RunningPanel):
             facts.append("The run was stopped.")
         return " ".join(facts)
 
+    def _load_fact(self) -> str:
+        (first, *_) = self.current().body.conditions
+        size = max(abs(value or 0) for value in first.value)
+        return (
+            f"Load {size / 1e6:.3g} MPa."
+            if isinstance(first, Traction)
+            else f"Load {size:.3g} m/s."
+        )
+
     def _crack_facts(self) -> list[str]:
         crack = self.crack
         top = crack.speed.max()
@@ -185,7 +255,7 @@ class FractureLab(RunningPanel):
             facts.append("With cracks joining, that is only a rough figure.")
         if crack.angle is not None and crack.angle > 10:
             facts.append(f"The crack leaves its notch at {crack.angle:.0f}°.")
-        if crack.fork is not None and self.values["example"] == "glass":  # steel may spall
+        if crack.fork is not None and len(self.current().body.notches) == 1:  # steel may spall
             facts.append(f"It forks at x = {1000 * crack.fork[0]:.1f} mm.")
         if crack.meets is not None:
             facts.append(f"It meets another crack at t = {1e6 * crack.meets:.0f} µs.")

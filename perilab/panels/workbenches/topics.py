@@ -10,7 +10,7 @@ WORKBENCH = Topic(
     lesson=(
         "Formulas take arithmetic, comparisons, pi and the usual functions, as in exp(-x^2) * (x "
         "> 0). Any consistent units will do. A traction acts along +x. The Python download "
-        "repeats this run."
+        "repeats this run, and Open takes its NetCDF download back."
     ),
 )
 FRACTURE = Topic(

@@ -2,160 +2,233 @@
 
 from __future__ import annotations
 
-import csv
 import html
 import math
 from collections.abc import Set
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import ipywidgets as widgets
 
+from perilab.bodies import Bar, Plate
 from perilab.files.display import typeset
 from perilab.files.profiles import MAX_BYTES, parse_profile
 from perilab.inputs.checks import TIE, one_of
 from perilab.inputs.memory import bytes_text
 from perilab.inputs.profile import Profile
+from perilab.inputs.timed_load import TimedLoad
 from perilab.integrators import Verlet
-from perilab.panels.kit.controls import Choice, Control, Text, row
+from perilab.panels.kit.controls import Choice, button
+from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.problem import Problem
-from perilab.panels.workbenches import bar_form
-from perilab.panels.workbenches.bar_viewer import VIEW, BarViewer
+from perilab.panels.viewers.bar import VIEW, BarViewer
+from perilab.panels.workbenches import bar_filling, bar_form, uploads
+from perilab.panels.workbenches.bar_form import FIELDS, PRESETS, SIDES, Form
+from perilab.panels.workbenches.bench import Bench, further, section
+from perilab.panels.workbenches.kept import Kept, label
+from perilab.panels.workbenches.typed import number, typed
+from perilab.plots.sheet import Sheet
+from perilab.solution import Solution
 from perilab.solver import estimate
 
 MOST_FRAMES = 400
-UPLOAD: dict[str, Control] = {
-    "upload_to": Choice("use it as", "u0", {"u₀": "u0", "v₀": "v0", "b": "force"}, "menu"),
-    "outside": Choice(
-        "outside its range",
-        "hold",
-        {"end values": "hold", "zero": "zero", "error": "error"},
-        "menu",
-    ),
-    "decimal": Choice("decimal mark", "", {"detect": "", "point": ".", "comma": ","}, "menu"),
-    "columns": Text("columns", "", 110, "time, load"),
-}
 
 
-class Upload(NamedTuple):
-    """A file, and the field of the form that it stands for."""
-
-    name: str
-    data: bytes
-    field: str
+def _preset(name: str) -> dict[str, Any]:
+    blank = {key: control.default for key, control in (FIELDS | VIEW).items()}
+    return blank | PRESETS[one_of("preset", name, PRESETS)] | {"preset": name}
 
 
-def _columns(text: str) -> list[str | int] | None:
-    """Two typed headings or numbers from 0, bare or as the messages write them: ('t', 2)."""
-    text = text.strip()
-    if not text:
-        return None
-    if text.startswith("(") and text.endswith(")"):
-        text = text[1:-1]
-    mark = ";" if ";" in text else ","
-    quote = "'" if "'" in text else '"'
-    (cells,) = csv.reader([text], delimiter=mark, quotechar=quote, skipinitialspace=True)
-    names = [cell.strip() for cell in cells]
-    if len(names) != 2 or not all(names):
-        raise ValueError(
-            "The field “columns” takes two headings or numbers from 0, such as “time, load” or "
-            f"“0, 2”, got “{text}”."
-        )
-    return [int(name) if name.isdecimal() else name for name in names]
+def _show(widget: widgets.Widget, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
 
 
-class Workbench(BarViewer):
-    """Set up a bar, run it, look at it and keep it. Other arguments override the `preset`."""
+class Workbench(Bench, BarViewer):
+    """Set up a bar, run it, look at it and keep it.
+
+    `preset` is the name of one, a `Bar`, or a run of a bar. Other arguments override it.
+    """
 
     name = "workbench"
+    body = "Bar"
+    leading = ("preset",)
+    height = 400
     views = (*VIEW, "upload_to")
     controls = {
-        "preset": Choice("", "pulse", list(bar_form.PRESETS)),
-        **bar_form.FIELDS,
-        **UPLOAD,
+        "preset": Choice("", "pulse", list(PRESETS)),
+        **FIELDS,
+        **uploads.CONTROLS,
         **VIEW,
     }
 
-    def __init__(self, preset: str = "pulse", **values: Any) -> None:
-        self.profiles: dict[str, Profile] = {}
-        self._file: Upload | None = None
-        super().__init__(**self._preset(preset) | values)
+    def __init__(self, preset: str | Bar | Solution = "pulse", **values: Any) -> None:
+        self._file: uploads.Upload | None = None
+        self._given = preset
+        #: Whether a given run is still what the form describes.
+        self._as_given = isinstance(preset, Solution) and not set(values) & set(FIELDS)
+        if isinstance(preset, Plate) or (isinstance(preset, Solution) and preset.y is not None):
+            raise ValueError("preset is of a plate; this workbench takes a bar. Use perilab.view.")
+        if isinstance(preset, Solution):
+            form = bar_filling.form_of_run(preset)
+        elif isinstance(preset, Bar):
+            form = bar_filling.form_of_bar(preset)
+        else:
+            form = Form(_preset(preset), Kept())
+        self.kept = form.kept
+        super().__init__(**form.values | values)
 
-    def _preset(self, name: str) -> dict[str, Any]:
-        blank = {key: control.default for key, control in (bar_form.FIELDS | VIEW).items()}
-        return blank | bar_form.PRESETS[one_of("preset", name, bar_form.PRESETS)] | {"preset": name}
+    def open(self) -> None:
+        self._mark_as_own(not isinstance(self._given, str))
+        if isinstance(self._given, Solution) and self._as_given:
+            self.show_run(self._given)
+        else:
+            self.run()
 
-    def layout(self) -> list[widgets.Widget]:
-        self.cost = widgets.HTML()
+    # The form.
+
+    def form(self) -> list[widgets.Widget]:
+        self.inputs["preset"].on_msg(self.callback(self._preset_clicked, fresh=False))
+        self.kept_text = widgets.HTML().add_class("perilab-kept")
+        self.drop_button = button("Use the form alone", self.callback(self.drop_kept))
+        self._kept_section = section("Kept", self.kept_text, self.drop_button)
+        sections = [
+            section(title, *(self.inputs[name] for name in fields))
+            for title, fields in bar_form.SECTIONS.items()
+        ]
+        presets = section("Preset", self.inputs["preset"])
+        form = [presets, self._kept_section, *sections, self._upload_section()]
+        self._arrange()
+        return form
+
+    def _upload_section(self) -> widgets.Widget:
         self.upload = widgets.FileUpload(
-            description="Upload a profile",
-            tooltip=f"A table with x and a value, in at most {bytes_text(MAX_BYTES)}",
+            description="Upload a table",
+            tooltip=f"A value against x or t, in at most {bytes_text(MAX_BYTES)}",
         )
         self.upload.observe(self.callback(self._uploaded), "value")
-        self.inputs["preset"].on_msg(self.callback(self._preset_clicked, fresh=False))
-        file = row(self.upload, *(self.inputs[name] for name in UPLOAD)).add_class("perilab-file")
-        presets = row(
-            widgets.HTML("Preset").add_class("perilab-heading"), self.inputs["preset"], file
-        )
-        rows = [
-            row(
-                widgets.HTML(title).add_class("perilab-heading"),
-                *(self.inputs[name] for name in section),
-            ).add_class("perilab-form")
-            for title, section in bar_form.SECTIONS.items()
-        ]
-        go = row(*self.run_controls(), self.cost.add_class("perilab-cost"))
-        form = [presets.add_class("perilab-form"), *rows, go.add_class("perilab-player")]
-        return [*form, self.message, *self.viewer()]
+        self.table_picture = Picture(Sheet((1,), width=390, height=250))
+        self._preview = widgets.VBox([self.table_picture.widget]).add_class("perilab-preview")
+        use, *reading = (self.inputs[name] for name in uploads.CONTROLS)
+        return section("From a file", use, self.upload, *reading, self._preview)
+
+    def _arrange(self) -> None:
+        """Show the fields that are in use, and what is kept beside them."""
+        values = self.values
+        unused = bar_form.unused(values, self.kept)
+        for name in FIELDS:
+            _show(self.inputs[name], name not in unused)
+        self.kept_text.value = html.escape(self.kept.summary(values["scheme"]))
+        _show(self._kept_section, bool(self.kept_text.value))
+        file = self._file
+        _show(self._preview, file is not None and file.use.field in self.kept.standing(values))
+
+    def _mark_as_own(self, own: bool) -> None:
+        presets = self.inputs["preset"]
+        (presets.add_class if own else presets.remove_class)("perilab-own")
+
+    def drop_kept(self) -> None:
+        """Let go of what an opened run had and the form has no field for."""
+        self.kept = Kept(self.kept.fields)
+        self._edited()
+
+    # The problem.
 
     def problem(self) -> Problem:
         """The arguments of `solve`, after their cost has been put on the page."""
-        unused = bar_form.unused(self.values)
-        for name, widget in self.inputs.items():
-            widget.layout.display = "none" if name in unused else None
+        return self._planned(self._described(self.values), 0.0)
+
+    def is_long(self) -> bool:
+        return self._described(self.values).is_long()
+
+    def sequel(self, start: Solution) -> Problem:
+        now = float(start.t[-1])
+        values = self.values | {"u0": "0", "v0": "0"}  # the last frame takes their place
+        if number("t_end", values["t_end"]) <= now:
+            values["t_end"] = typed(further(start))
+        problem = self._planned(self._described(values), now)
+        self._assign({"t_end": values["t_end"]})
+        return problem
+
+    def _described(self, values: dict[str, Any]) -> Problem:
+        self._arrange()
         self.cost.value = ""
-        problem = bar_form.problem(self.values, self.profiles)
+        problem = Form(values, self.kept).problem()
         if remark := bar_form.horizon_remark(problem.body):
             self.say("note", remark)
-        size = estimate(*problem)
+        return problem
+
+    def _planned(self, problem: Problem, now: float) -> Problem:
+        """With no more frames than a film needs, for a run that begins at the time `now`."""
+        span = problem._replace(t_end=problem.t_end - now)
+        size = estimate(*span)
         if size.frames > MOST_FRAMES + 1:
             save_every = math.ceil(size.steps / MOST_FRAMES)
             problem = problem._replace(save_every=save_every)
             # The step is not to be sought a second time.
             time = problem.time if problem.time.dt else Verlet(size.dt)
-            size = estimate(*problem._replace(time=time))
+            size = estimate(*span._replace(time=time, save_every=save_every))
         self.cost.value = html.escape(typeset(f"{size}."))
         if isinstance(problem.time, Verlet) and size.dt > size.stable_dt * (1 + TIE):
             self.cost.value += " <b>This step is unstable.</b>"
         return problem
 
-    def set(self, **values: Any) -> None:
-        """Move controls, and run again if the problem has changed."""
-        super().set(**(self._preset(values["preset"]) if "preset" in values else {}) | values)
+    # Saved runs and links.
+
+    def fill(self, run: Solution) -> None:
+        form = bar_filling.form_of_run(run)
+        if run is not self._given:
+            self._assign(form.values | {"overlay": "none"})
+        self._given = "pulse"
+        self.kept = form.kept
+        self._file = None
+        self._mark_as_own(True)
+        self._arrange()
+        if len(run.stages) > 1:
+            self.say("note", "This run went on from another. The form holds its last stage alone.")
+
+    def completed(self, values: dict[str, Any]) -> dict[str, Any]:
+        return _preset(values["preset"]) | values if "preset" in values else values
+
+    def attachments(self) -> dict[str, str]:
+        return self.kept.texts(self.values)
+
+    def attach(self, texts: dict[str, str]) -> None:
+        self.kept = Kept.from_texts(texts, bar_filling.KEPT_KEYS)
+        self._file = None
+
+    # Answering the controls.
 
     def changed(self, names: Set[str]) -> None:
         if names == {"preset"}:
-            self._assign(self._preset(self.values["preset"]))
+            self._assign(_preset(self.values["preset"]))
         if "preset" in names:  # another preset has other scales
             self._file = None
-            self.keep(None)
-        if names == {"left"}:
-            self._pair_ends("left", "right")
-        if names == {"right"}:
-            self._pair_ends("right", "left")
-        if self._file and self._file.field in names:  # typed over
+            self.kept = Kept()
+            self._mark_as_own(False)
+            self.keep()
+        if len(moved := names & set(SIDES)) == 1:
+            self._pair_ends(*moved)
+        if self._file and self._file.use.field in names:  # typed over
             self._file = None
-        if "preset" in names or (names & set(bar_form.FIELDS) and not self.from_page):
+        if "preset" in names:
             self.run()
-        elif names & set(bar_form.FIELDS):
-            self.problem()
-            self.cost.value += " Press Run."
+        elif names & set(FIELDS):
+            self._edited()
         elif names & {"outside", "decimal", "columns"} and self._file:
             self._read(self._file)
         elif names & set(VIEW):
             super().changed(names)
 
-    def _pair_ends(self, moved: str, other: str) -> None:
+    def _edited(self) -> None:
+        if self.from_page:
+            self.problem()
+            self.cost.value += " Press Run."
+        else:
+            self.run()
+
+    def _pair_ends(self, moved: str) -> None:
         """Periodic ends come in pairs."""
+        (other,) = set(SIDES) - {moved}
         if self.values[moved] == "periodic":
             self._assign({other: "periodic"})
         elif self.values[other] == "periodic":
@@ -164,9 +237,11 @@ class Workbench(BarViewer):
     def _preset_clicked(self) -> None:
         """A click on the preset that is already chosen brings its values back."""
         values = self.values
-        preset = self._preset(self.values["preset"])
-        if any(values[name] != preset[name] for name in bar_form.FIELDS):
+        preset = _preset(values["preset"])
+        if self.kept != Kept() or any(values[name] != preset[name] for name in FIELDS):
             self.callback(self.changed, {"preset"})()
+
+    # Uploads.
 
     def _uploaded(self) -> None:
         if self.upload.value:
@@ -176,18 +251,27 @@ class Workbench(BarViewer):
             self.read_file(file["name"], bytes(file["content"]))
 
     def read_file(self, name: str, data: bytes) -> None:
-        """Use two columns of a file for the field chosen by `upload_to`."""
-        self._read(Upload(name, data, self.values["upload_to"]))
+        """Use two columns of a file for what `upload_to` names."""
+        self._read(uploads.Upload(name, data, uploads.USES[self.values["upload_to"]]))
 
-    def _read(self, file: Upload) -> None:
+    def _read(self, file: uploads.Upload) -> None:
         self._file = file  # if it is refused, other columns or another mark may still read it
+        _show(self._preview, False)
         p = self.values
-        columns = _columns(p["columns"])
+        columns = uploads.columns(p["columns"])
         profile = parse_profile(file.data, file.name, p["outside"], p["decimal"] or None, columns)
-        text = f"file: {file.name}".strip()
-        self.profiles[text] = profile
-        self._assign({file.field: text})
-        points = f"{len(profile.x):,} points from x = {profile.x[0]:g} to {profile.x[-1]:g}"
-        self.say("note", f"{file.name}: {points}.")
-        self.changed({file.field})
-        self._file = file  # `changed` took the field to be typed over
+        self._use(profile, file.use)
+        span = f"from {file.use.variable} = {profile.x[0]:g} to {profile.x[-1]:g}"
+        self.say("note", f"{file.name}: {len(profile.x):,} points {span}.")
+        self._edited()
+
+    def _use(self, profile: Profile, use: uploads.Use) -> None:
+        in_time = use.field == "force" and use.variable == "t"
+        value = TimedLoad(profile) if in_time else profile
+        self.kept.fields[use.field] = value
+        self._assign({use.field: label(value)})
+        for side, kind in use.ends:
+            self.kept.parts.pop("ends", None)
+            self._assign({side: kind})
+            self._pair_ends(side)
+        self.table_picture.paint(partial(uploads.draw_table, profile, use))

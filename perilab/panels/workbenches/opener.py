@@ -1,0 +1,68 @@
+"""The button that takes a saved run from the browser."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import anywidget
+
+from perilab.errors import RunFileError
+from perilab.files.netcdf import load
+from perilab.inputs.memory import bytes_text
+from perilab.solution import Solution
+
+MOST_BYTES = 300e6
+
+
+def _asset(name: str) -> str:
+    return files("perilab.panels.workbenches").joinpath(name).read_text(encoding="utf-8")
+
+
+class SentFile(NamedTuple):
+    """Of a file that is too large, `data` is only the beginning."""
+
+    name: str
+    size: int
+    data: bytes | bytearray
+
+    def load(self) -> Solution:
+        if self.size > MOST_BYTES:
+            raise ValueError(
+                f"{self.name} takes {bytes_text(self.size)}; the limit here is "
+                f"{bytes_text(MOST_BYTES)}. In a notebook, use perilab.view(perilab.load(path))."
+            )
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "run.nc")
+            path.write_bytes(self.data)
+            try:
+                return load(path)
+            except RunFileError as error:
+                raise ValueError(str(error).replace(str(path), self.name)) from None
+
+
+class Opener(anywidget.AnyWidget):
+    """Calls `arrived(file)` once a chosen file is here. It also brings the workbenches' styles."""
+
+    _esm = _asset("opener.js")
+    _css = _asset("bench.css")
+
+    def __init__(self, arrived: Callable[[SentFile], object]) -> None:
+        super().__init__()
+        self._arrived = arrived
+        self._data = bytearray()
+        self.on_msg(lambda _, piece, buffers: self.take(piece, buffers[0] if buffers else b""))
+
+    def take(self, piece: dict[str, Any], data: bytes) -> None:
+        """Add the `data` at the piece's offset, and ask for the next piece if there is one."""
+        self._data[piece["offset"] :] = data
+        if data and len(self._data) < piece["size"] <= MOST_BYTES:
+            self.send({"next": len(self._data)})
+            return
+        file = SentFile(piece["name"], piece["size"], self._data)
+        self._data = bytearray()
+        self.send({"next": None})
+        self._arrived(file)

@@ -1,0 +1,86 @@
+"""A table from the user's file: what it may stand for in the bar's form, and its picture."""
+
+from __future__ import annotations
+
+import csv
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab.inputs.profile import Profile
+from perilab.panels.kit.controls import Choice, Control, Text
+from perilab.plots.marks import line
+from perilab.plots.style import BLUE, frame, limits
+
+MOST_MARKED = 60  # points of a table
+
+
+class Use(NamedTuple):
+    """A table as the `quantity` in a `field`, against the `variable` x or t."""
+
+    quantity: str
+    variable: str
+    field: str
+    #: What the menus of the ends must then be.
+    ends: tuple[tuple[str, str], ...] = ()
+
+
+USES = {
+    "u0": Use("displacement", "x", "u0"),
+    "v0": Use("velocity", "x", "v0"),
+    "force": Use("load", "x", "force"),
+    "force_in_time": Use("load", "t", "force"),
+    **{
+        f"{side}_{kind}": Use(f"{side} {kind}", "t", f"{side}_value", ((side, kind),))
+        for side in ("left", "right")
+        for kind in ("motion", "traction")
+    },
+}
+USE_NAMES = {f"{use.quantity} against {use.variable}": key for key, use in USES.items()}
+CONTROLS: dict[str, Control] = {
+    "upload_to": Choice("use it as", "u0", USE_NAMES, "menu"),
+    "outside": Choice(
+        "outside its range",
+        "hold",
+        {"end values": "hold", "zero": "zero", "error": "error"},
+        "menu",
+    ),
+    "decimal": Choice("decimal mark", "", {"detect": "", "point": ".", "comma": ","}, "menu"),
+    "columns": Text("columns", "", 110, "time, load"),
+}
+
+
+class Upload(NamedTuple):
+    """A file, and what it stands for."""
+
+    name: str
+    data: bytes
+    use: Use
+
+
+def draw_table(profile: Profile, use: Use, ax: Axes) -> None:
+    marker = "o" if len(profile.x) <= MOST_MARKED else ""
+    line(ax, profile.x, profile.values, color=BLUE, marker=marker, ms=4)
+    across = "position $x$" if use.variable == "x" else "time $t$"
+    heights = limits(profile.values, np.zeros(1))
+    frame(ax, (across, limits(profile.x)), (use.quantity, heights), "The table as it was read")
+
+
+def columns(text: str) -> list[str | int] | None:
+    """Two typed headings or numbers from 0, bare or as the messages write them: ('t', 2)."""
+    text = text.strip()
+    if not text:
+        return None
+    if text.startswith("(") and text.endswith(")"):
+        text = text[1:-1]
+    mark = ";" if ";" in text else ","
+    quote = "'" if "'" in text else '"'
+    (cells,) = csv.reader([text], delimiter=mark, quotechar=quote, skipinitialspace=True)
+    names = [cell.strip() for cell in cells]
+    if len(names) != 2 or not all(names):
+        raise ValueError(
+            "The field “columns” takes two headings or numbers from 0, such as “time, load” or "
+            f"“0, 2”, got “{text}”."
+        )
+    return [int(name) if name.isdecimal() else name for name in names]
