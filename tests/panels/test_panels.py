@@ -351,6 +351,9 @@ def test_the_fracture_lab_follows_its_controls():
         lab.solution.t
     )
     assert {"tip_speed", "fracture"} <= set(lab.table())
+    on_view = pd.read_csv(io.BytesIO(lab.download("Data CSV")))
+    assert on_view.t.unique() == pytest.approx([lab.solution.t[3]])
+    lab.frame.value = lab.frame.max
     assert pd.read_csv(io.BytesIO(lab.download("Data CSV"))).t.nunique() == 1
     assert "the last frame only" in lab.message.value
 
