@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,17 +47,22 @@ _USERS_OWN = (
 _LOOK: dict[Any, Any] = {
     key: rcParamsDefault[key] for key in rcParamsDefault if not key.startswith(_USERS_OWN)
 }
+_LOOK_IS_ON = ContextVar("look_is_on", default=False)
 
 
 @contextmanager
 def own_look() -> Iterator[None]:
     """Set the user's matplotlib style aside, within a block or a decorated function."""
-    changed = {key: value for key, value in _LOOK.items() if rcParams[key] != value}
-    if changed:
-        with rc_context(changed):
-            yield
-    else:
+    if _LOOK_IS_ON.get():  # comparing the settings takes as long as drawing a line
         yield
+        return
+    changed = {key: value for key, value in _LOOK.items() if rcParams[key] != value}
+    before = _LOOK_IS_ON.set(True)
+    try:
+        with rc_context(changed) if changed else nullcontext():
+            yield
+    finally:
+        _LOOK_IS_ON.reset(before)
 
 
 def method_style(name: str, markers: bool = False, **more: Any) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import itertools
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -16,7 +17,7 @@ from perilab.panels.kit.scenes import description, is_whole, scene
 from perilab.panels.kit.style import asset
 from perilab.panels.kit.worker import WORKER, Work, on_kernel_thread, relay
 from perilab.plots.sheet import Sheet
-from perilab.plots.style import Limits, Zoom, is_zoomed, set_zoom, zoom_to
+from perilab.plots.style import Limits, Zoom, is_zoomed, own_look, set_zoom, zoom_to
 
 Draw = Callable[..., object]
 Click = Callable[[int, float, float], object]
@@ -126,11 +127,13 @@ class Picture:
             self.film = None
             on_kernel_thread(self.widget.send, {"kind": "cut"})
 
+    @own_look()
     def _draw_on(self, sheet: Sheet, draw: Draw) -> None:
         for index, ax in enumerate(sheet.axes):
             set_zoom(ax, self._zooms.get(index, {}))
         draw(*sheet.clear())
 
+    @own_look()
     def _show(self, draw: Draw) -> None:
         room = self._room
         if room is not None and room != self._fitted:
@@ -204,11 +207,10 @@ class Picture:
 class Film:
     """Frames that the browser draws itself, from their scenes, over matplotlib's background."""
 
-    _made = 0
+    _numbers = itertools.count()
 
     def __init__(self, widget: PictureWidget, sheet: Sheet, seconds: float) -> None:
-        Film._made += 1
-        self.number = Film._made
+        self.number = next(self._numbers)
         #: The latest frame that the page has reported.
         self.shown: int | None = None
         self._widget = widget
@@ -217,6 +219,7 @@ class Film:
         self._background: object = None
         self._frames: list[dict[str, Any]] = []
 
+    @own_look()
     def add(self, index: int, draw: Draw, last: bool = False) -> None:
         """A frame with marks that the browser cannot draw goes as a whole picture."""
         sheet = self._sheet
