@@ -181,7 +181,7 @@ class Sheet:
             handles, labels = ax.get_legend_handles_labels()
             bottom = ax.get_position().y0 * self.height
             if ax.images:
-                self._keys.append(self._colour_bar(ax.images[0], left + width / 2, bottom, width))
+                self._keys.append(self._colour_bar(ax.images[0], self.bar_slot(ax)))
             elif labels:
                 entry = 46 + 6.6 * max(
                     len(label.replace("$", "").replace("\\", "")) for label in labels
@@ -209,9 +209,14 @@ class Sheet:
             length = _length(ax.get_title()) if len(ax.get_title()) * 12 > room else 0
             ax.title.set_fontsize(TITLE * room / max(room, length))
 
-    def _colour_bar(self, image: Any, centre: float, bottom: float, room: float) -> Axes:
+    def bar_slot(self, ax: Axes) -> tuple[float, float, float, float]:
+        """The left, bottom, width and height of the colour bar below `ax`."""
+        left, _, room, _ = self._slots[self.axes.index(ax)]
         width = min(0.85 * room, 320)
-        ax = self._axes(centre - width / 2, bottom - 61, width, 9)
+        return left + room / 2 - width / 2, ax.get_position().y0 * self.height - 61, width, 9
+
+    def _colour_bar(self, image: Any, slot: tuple[float, float, float, float]) -> Axes:
+        ax = self._axes(*slot)
         label, formatter = scaled(image.get_label(), image.get_clim())
         colours = ScalarMappable(Normalize(*image.get_clim()), image.get_cmap())
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10])

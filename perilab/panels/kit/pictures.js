@@ -8,6 +8,8 @@ const MARKUP = `
   <div class="perilab-view" tabindex="0" role="application" aria-roledescription="picture">
     <img class="perilab-picture" alt="" draggable="false">
     <canvas class="perilab-film" hidden></canvas>
+    <div class="perilab-negative"></div>
+    <div class="perilab-tint"></div>
     <div class="perilab-band" hidden></div>
     <div class="perilab-cursor" hidden></div>
     <div class="perilab-spot" hidden></div>
@@ -17,6 +19,14 @@ const MARKUP = `
   <button class="perilab-unzoom" type="button" hidden>Zoom out</button>
   <div class="perilab-spoken" role="status"></div>
   <div class="perilab-error" role="alert" hidden></div>`;
+
+/** The outline of a picture without some boxes, each [left, bottom, right, top] as shares. */
+function allBut(boxes) {
+  const corner = (x, y) => `${100 * x}% ${100 * (1 - y)}%`;
+  const round = ([l, b, r, t]) =>
+    [corner(l, b), corner(r, b), corner(r, t), corner(l, t), corner(l, b), corner(0, 0)];
+  return `polygon(evenodd, ${[[0, 0, 1, 1], ...boxes].flatMap(round)})`;
+}
 
 function render({ model, el }) {
   el.innerHTML = MARKUP;
@@ -57,6 +67,7 @@ function render({ model, el }) {
   image.onload = () => {
     part("film").hidden = true;
     image.classList.add("perilab-drawn");
+    view.style.setProperty("--darkened", allBut(still.kept));
     view.classList.toggle("perilab-fitted", String(still.room) === String(room));
   };
 

@@ -13,7 +13,7 @@ import anywidget
 import traitlets
 
 from perilab.errors import PerilabWarning
-from perilab.panels.kit.scenes import description, is_whole, scene
+from perilab.panels.kit.scenes import description, is_whole, kept_boxes, scene
 from perilab.panels.kit.style import asset
 from perilab.panels.kit.worker import WORKER, Work, on_kernel_thread, relay
 from perilab.plots.sheet import Sheet
@@ -154,6 +154,7 @@ class Picture:
             "height": sheet.height,
             "room": self._fitted,
             "plots": scene(sheet),
+            "kept": kept_boxes(sheet),
             "zoomed": any(map(is_zoomed, sheet.axes)),
             "text": self._alternative(),
         }

@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Bbox
 
 from perilab.plots.marks import map_values
 from perilab.plots.sheet import DPI, Sheet
@@ -27,12 +27,25 @@ DASHES: dict[str, Any] = {
     "-.": rcParamsDefault["lines.dashdot_pattern"],
 }
 SYMBOLS = {"partial": "∂", "lambda": "λ", "ell": "ℓ", "infty": "∞", "sqrt": "√", "mathrm": ""}
+#: Colour maps that are already dark in part, and would wash out in a dark theme's negative.
+KEPT_COLOURS = ("magma", "viridis", "inferno", "plasma", "cividis")
 Record = dict[str, Any]
 
 
 def scene(sheet: Sheet) -> list[Record]:
     """Each axes: its place on the sheet, its scales, and its lines and maps in data coordinates."""
     return [_plot(sheet, ax) for ax in sheet.axes]
+
+
+def kept_boxes(sheet: Sheet) -> list[list[float]]:
+    """Left, bottom, right and top, as shares of the sheet, of what a dark theme leaves as it is."""
+    boxes = []
+    for ax in sheet.axes:
+        if ax.images and ax.images[0].get_cmap().name.startswith(KEPT_COLOURS):
+            bar = Bbox.from_bounds(*sheet.bar_slot(ax)).extents
+            boxes.append(ax.get_position().extents.tolist())
+            boxes.append((bar / np.tile([sheet.width, sheet.height], 2)).tolist())
+    return boxes
 
 
 def is_whole(sheet: Sheet) -> bool:
