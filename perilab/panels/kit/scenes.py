@@ -43,7 +43,7 @@ def kept_boxes(sheet: Sheet) -> list[list[float]]:
     for ax in sheet.axes:
         if ax.images and ax.images[0].get_cmap().name.startswith(KEPT_COLOURS):
             bar = Bbox.from_bounds(*sheet.bar_slot(ax)).extents
-            boxes.append(ax.get_position().extents.tolist())
+            boxes.append([float(edge) for edge in ax.get_position().extents])
             boxes.append((bar / np.tile([sheet.width, sheet.height], 2)).tolist())
     return boxes
 
