@@ -20,9 +20,11 @@ class Tab:
         page.locator(".perilab-parts > .lm-TabBar .lm-TabBar-tab", has_text=part).click()
         if part != name:
             page.locator(".perilab-topics > .lm-TabBar .lm-TabBar-tab", has_text=name).click()
-        self.image = self.root.locator(".perilab-picture").first
+        self.images = self.root.locator(".perilab-drawn:visible")
+        self.image = self.images.first
+        self.film = self.image.locator("xpath=following-sibling::canvas")
         self.root.locator(".perilab-lesson").wait_for()
-        self.root.locator(".perilab-drawn").first.wait_for()
+        self.image.wait_for()
         self.settle()
 
     def settle(self):
@@ -47,7 +49,7 @@ class Tab:
 
     def spot(self, across, down, picture=0):
         """The place in the window that lies at these shares of a picture's width and height."""
-        image = self.root.locator(".perilab-picture").nth(picture)
+        image = self.images.nth(picture)
         image.scroll_into_view_if_needed()
         box = image.bounding_box()
         return box["x"] + across * box["width"], box["y"] + down * box["height"]

@@ -111,7 +111,7 @@ def films(page):
         tab = Tab(page, name)
         if tab.root.locator(".control-frame").count():
             tab.press("Play")
-            rate = tab.root.locator(".perilab-film").first.evaluate(FRAME_RATE)
+            rate = tab.film.evaluate(FRAME_RATE)
             tab.root.locator("button", has_text="Play").wait_for()
             yield Row(f"film: {name}", rate, ">=", 50, " fps")
 

@@ -277,7 +277,7 @@ class TestInVoila:
 
     def test_the_browser_plays_every_frame_and_the_slider_follows(self, page):
         tab = Tab(page, "Your own bar")
-        film = tab.root.locator(".perilab-film").first
+        film = tab.film
         handle = tab.root.locator(".control-frame .noUi-handle")
         last = float(handle.get_attribute("aria-valuemax"))
         end = tab.picture()
