@@ -12,6 +12,7 @@ from perilab.panels.lessons.pulse import (
 from perilab.panels.lessons.schemes import AmplificationPanel, CostPanel, LoadsPanel
 from perilab.panels.lessons.spectral import RoughDataPanel, SpectralPanel
 from perilab.panels.page import dashboard
+from perilab.panels.start import PluckedBar
 from perilab.panels.workbenches.fracture import FractureLab
 from perilab.panels.workbenches.workbench import Workbench
 
@@ -28,6 +29,7 @@ __all__ = [
     "JumpPanel",
     "LoadsPanel",
     "NonlinearPanel",
+    "PluckedBar",
     "RoughDataPanel",
     "RoughOrdersPanel",
     "SpectralPanel",

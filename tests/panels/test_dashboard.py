@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 import perilab as pl
 from tests.browser import chromium_page, dashboard_server, wait_for
@@ -13,6 +14,9 @@ OVERFLOWING = """root => [...root.querySelectorAll('*')].filter(node => {
     const box = node.getBoundingClientRect();
     return box.width > 0 && (box.right > innerWidth || box.left < 0);
 }).map(node => node.className)"""
+
+SIDEWAYS = """() => Math.max(...['html', 'body', '#rendered_cells', '.jp-OutputArea-output']
+    .map(name => document.querySelector(name)).map(node => node.scrollWidth - node.clientWidth))"""
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +28,36 @@ def page():
         assert page.errors == []
 
 
+def barriers(page):
+    """The serious and critical findings of axe-core."""
+    page.wait_for_timeout(300)  # for the names of controls that have just appeared
+    return [
+        (finding["id"], node["html"][:200])
+        for finding in Axe().run(page).response["violations"]
+        if finding["impact"] in ("serious", "critical")
+        for node in finding["nodes"]
+    ]
+
+
+def test_the_start_page_comes_first_and_suits_both_themes(page):
+    page.locator(".perilab-pluck").wait_for()
+    for scheme, paper in [("dark", "rgb(17, 17, 17)"), ("light", "rgb(255, 255, 255)")]:
+        page.emulate_media(color_scheme=scheme)
+        for part in ("body", ".panel-start"):
+            assert page.locator(part).evaluate("e => getComputedStyle(e).backgroundColor") == paper
+        assert barriers(page) == []
+
+
+def test_controls_announce_their_values(page):
+    tab = Tab(page, "Convergence")
+    slider = tab.root.locator(".control-h")
+    tab.changed_by(lambda: tab.nudge(slider))
+    handle = slider.get_by_role("slider", name=slider.locator("label").inner_text())
+    spoken = float(handle.get_attribute("aria-valuetext"))
+    assert spoken == float(slider.locator(".widget-readout").inner_text())
+    assert spoken != float(handle.get_attribute("aria-valuenow"))
+
+
 @pytest.mark.parametrize("name", TOPICS)
 def test_each_tab_opens_fits_and_follows_a_control(page, name):
     tab = Tab(page, name)
@@ -33,6 +67,11 @@ def test_each_tab_opens_fits_and_follows_a_control(page, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
     intro = page.locator(".perilab-intro:visible")
     wait_for(lambda: "$" not in "".join(intro.all_inner_texts()), "the equations to be typeset")
+    assert barriers(page) == []
+    for width in (390, 1920, 1280):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate(SIDEWAYS) == 0
+        assert tab.root.bounding_box()["width"] > width - 50
 
 
 def test_the_workbench_from_a_formula_to_a_script(page, tmp_path):

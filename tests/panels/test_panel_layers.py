@@ -1,6 +1,7 @@
-"""The page lies on the lessons and the workbenches, and each of those on the kit alone."""
+"""The page lies on the lessons and the workbenches, and those on the kit and the viewers."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -17,10 +18,12 @@ def imported(path):
             yield from (alias.name for alias in node.names)
 
 
-@pytest.mark.parametrize("room", ["kit", "lessons", "workbenches"])
+@pytest.mark.parametrize("room", ["kit", "lessons", "start", "viewers", "workbenches"])
 def test_a_room_imports_only_itself_and_the_kit(room):
     paths = list((PANELS / room).rglob("*.py"))
     allowed = ("perilab.panels.kit.", f"perilab.panels.{room}.")
+    if room == "workbenches":
+        allowed += ("perilab.panels.viewers.",)
     wrong = [
         f"{path.name} imports {name}"
         for path in paths
@@ -35,6 +38,6 @@ def test_one_module_puts_pictures_on_the_page():
     senders = [
         path.relative_to(PANELS).as_posix()
         for path in PANELS.rglob("*.py")
-        if "widgets.Image" in path.read_text(encoding="utf-8")
+        if re.search(r"widgets\.Image\(|PictureWidget\(", path.read_text(encoding="utf-8"))
     ]
     assert senders == ["kit/pictures.py"]

@@ -38,7 +38,8 @@ ON_A_PAGE = {
 
 
 def notice(kind: str, text: str) -> str:
-    return f'<div class="perilab-{kind}" role="alert">{html.escape(text)}</div>'
+    role = "alert" if kind == "error" else "status"
+    return f'<div class="perilab-{kind}" role="{role}">{html.escape(text)}</div>'
 
 
 def _loop() -> asyncio.AbstractEventLoop | None:
@@ -81,7 +82,7 @@ class Responder:
     """
 
     def __init__(self) -> None:
-        self.message = widgets.HTML()
+        self.message = widgets.HTML().add_class("perilab-live")
         self.clock = widgets.HTML()
         self.halt_button = button("Stop", self.halt, "stop")
         self.status = widgets.HBox().add_class("perilab-status")
@@ -94,6 +95,15 @@ class Responder:
         self._steps: list[Work] = []  # and steps of jobs
         self._dropped: set[Work] = set()
         self._watching: asyncio.AbstractEventLoop | None = None
+        self._listeners: list[Callable[[], object]] = []
+
+    def on_change(self, listener: Callable[[], object]) -> None:
+        """Have `listener` called, on either thread, whenever the panel may have changed."""
+        self._listeners.append(listener)
+
+    def _tell_listeners(self) -> None:
+        for listener in self._listeners:
+            listener()
 
     def check(self) -> None:
         """Wait for the callbacks from the page; raise the error, if any, that they ended in."""
@@ -160,6 +170,7 @@ class Responder:
                     yield
             finally:
                 self.status.remove_class("perilab-busy")
+                self._tell_listeners()
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:

@@ -20,6 +20,14 @@ class Control:
         """`value` as the widget holds it."""
         raise NotImplementedError
 
+    def text(self, value: Any) -> str:
+        """`value` as an address holds it."""
+        return str(value)
+
+    def read(self, name: str, text: str) -> Any:
+        """The inverse of `text`, checked like any other value."""
+        return self.accept(name, text)
+
     def widget(self) -> widgets.Widget:
         raise NotImplementedError
 
@@ -37,6 +45,9 @@ class Slider(Control):
         if not self.low <= finite(name, value) <= self.high:
             raise ValueError(f"{name} must lie from {self.low:g} to {self.high:g}, got {value:g}.")
         return float(value)
+
+    def read(self, name: str, text: str) -> float:
+        return self.accept(name, _number_or_text(text))
 
     def widget(self) -> widgets.Widget:
         digits = len(f"{self.step:f}".rstrip("0").partition(".")[2])
@@ -66,6 +77,10 @@ class Choice(Control):
     def accept(self, name: str, value: Any) -> Any:
         return one_of(name, value, [option for _, option in self.labelled])
 
+    def read(self, name: str, text: str) -> Any:
+        options = {self.text(option): option for _, option in self.labelled}
+        return self.accept(name, options[text] if text in options else _number_or_text(text))
+
     def widget(self) -> widgets.Widget:
         if self.look == "slider":
             return widgets.SelectionSlider(options=self.labelled, continuous_update=self.live)
@@ -76,6 +91,9 @@ class Choice(Control):
 class Switch(Control):
     def accept(self, name: str, value: Any) -> bool:
         return instance(name, value, bool, "True or False")
+
+    def read(self, name: str, text: str) -> bool:
+        return self.accept(name, {"true": True, "false": False}.get(text.lower(), text))
 
     def widget(self) -> widgets.Widget:
         return widgets.Checkbox(indent=False)
@@ -96,6 +114,13 @@ class Text(Control):
     def widget(self) -> widgets.Widget:
         text = widgets.Text(continuous_update=False, placeholder=self.hint)
         text.layout.width = f"{self.width}px"
+        return text
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
         return text
 
 

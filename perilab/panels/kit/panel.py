@@ -16,11 +16,12 @@ from perilab.files.atomic import replacing
 from perilab.files.display import html_table, typeset
 from perilab.files.tables import write_table
 from perilab.inputs.checks import one_of
+from perilab.panels.kit.address import Setting
 from perilab.panels.kit.callbacks import Responder
 from perilab.panels.kit.controls import Control, button, labelled, row
 from perilab.panels.kit.downloads import Link, Offer, Offers
 from perilab.panels.kit.pictures import Picture
-from perilab.panels.kit.style import stylesheet
+from perilab.panels.kit.style import Access, stylesheet
 from perilab.panels.kit.worker import WORKER, relay
 from perilab.plots.sheet import Sheet
 
@@ -40,7 +41,10 @@ class Panel(Responder):
     #: Controls that only change the view, and so leave the messages about a run in place.
     views: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, *, _host: widgets.Box | None = None, **values: Any) -> None:
+    def __init__(
+        self, *, _host: widgets.Box | None = None, _link: Setting | None = None, **values: Any
+    ) -> None:
+        self._awaited: Setting | None = None  # from a link, until the worker has come to it
         self.inputs = {
             name: labelled(control.label, control.widget(), name)
             for name, control in self.controls.items()
@@ -50,7 +54,8 @@ class Panel(Responder):
         self.picture = Picture(self.blank_sheet())
         self.report = widgets.HTML()
         self.report.add_class("perilab-report")
-        self.note = widgets.HTML()  # apart from the table, which changes less often
+        # Apart from the table, which changes less often.
+        self.note = widgets.HTML().add_class("perilab-live")
         self.lesson = widgets.HTML()  # for the dashboard; a notebook has its own prose
         self.buttons = {
             label: button(label, self.callback(self._offer, label, fresh=False))
@@ -59,12 +64,13 @@ class Panel(Responder):
         self.link = Link()
         keep = row(widgets.HTML("Download"), *self.buttons.values(), self.link)
         keep.add_class("perilab-keep")
-        self.widget = widgets.VBox(
-            [stylesheet(), self.status, *self.layout(), self.lesson, self.note, self.report, keep]
-        )
+        above = [stylesheet(), Access().add_class("perilab-hidden"), self.status]
+        below = [self.lesson, self.note, self.report, keep]
+        self.widget = widgets.VBox([*above, *self.layout(), *below])
         self.widget.add_class("perilab").add_class(f"panel-{self.name}")
         relay(self.widget)
         for name, widget in self.inputs.items():
+            widget.observe(self._moved, "value")
             widget.observe(
                 self.callback(self.changed, {name}, fresh=name not in self.views), "value"
             )
@@ -73,7 +79,10 @@ class Panel(Responder):
                 self.open()
         else:  # on the dashboard the page shows the panel while it is being computed
             _host.children = [self.widget]
-            self.callback(self.open)()
+            if _link is None or _link == Setting():
+                self.callback(self.open)()
+            else:
+                self.follow(_link)
 
     # What a subclass defines or refines.
 
@@ -109,6 +118,57 @@ class Panel(Responder):
             offers["Table CSV"] = Offer("-table.csv", table)
             offers["Table LaTeX"] = Offer(".tex", table)
         return offers
+
+    def defaults(self) -> dict[str, Any]:
+        """The values that a link need not hold."""
+        return {name: control.default for name, control in self.controls.items()}
+
+    def restore(self, values: dict[str, Any]) -> None:
+        """Take a link's values, and defaults for the others. Nothing may have been drawn yet."""
+        self._assign(self.defaults() | values)
+        with self._working():
+            self.open()
+
+    def attachments(self) -> dict[str, str]:
+        """What a link holds beside the controls, such as an uploaded table."""
+        return {}
+
+    def attach(self, attachments: dict[str, str]) -> None:
+        """The inverse of `attachments`. `restore` is called next."""
+        if attachments:
+            raise ValueError("The link holds an upload, and this tab takes none.")
+
+    # For the page's address.
+
+    def setting(self) -> Setting:
+        if (awaited := self._awaited) is not None:
+            return awaited
+        defaults = self.defaults()
+        values = {name: x for name, x in self.values.items() if x != defaults[name]}
+        return Setting(values, self.attachments())
+
+    def follow(self, setting: Setting) -> None:
+        """Take the setting of a link as if it had been typed: what is wrong is said on the page."""
+        self._awaited = setting
+        self.callback(self._follow, setting)()
+
+    def _follow(self, setting: Setting) -> None:
+        refusal = ""
+        try:
+            self.attach(setting.attachments)
+        except ValueError as error:
+            refusal = str(error)
+            self.attach({})
+        try:
+            self.restore(setting.values)
+        finally:
+            self._awaited = None
+            if refusal:
+                self.say("error", refusal)
+
+    def _moved(self, _: object) -> None:
+        self._awaited = None
+        self._tell_listeners()
 
     # For notebooks and tests.
 

@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 
+import anywidget
 import ipywidgets as widgets
 
 
@@ -11,3 +12,9 @@ def asset(name: str) -> str:
 
 def stylesheet() -> widgets.HTML:
     return widgets.HTML(f"<style>{asset('style.css')}</style>").add_class("perilab-hidden")
+
+
+class Access(anywidget.AnyWidget):
+    """Shows nothing. Its script tells screen readers the names and the values of controls."""
+
+    _esm = asset("access.js")

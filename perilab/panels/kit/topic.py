@@ -15,3 +15,5 @@ class Topic(NamedTuple):
     setting: str = ""
     #: What there is to see, below the picture.
     lesson: str = ""
+    #: The file of the lesson that goes with it, without its ending, as in "02_stability".
+    notebook: str | None = None
