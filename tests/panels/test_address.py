@@ -180,7 +180,7 @@ class TestInABrowser:
         page.keyboard.press("Enter")
         page.get_by_role("button", name="Next: Stability").press("Enter")
         page.locator(".lm-TabBar-tab:focus", has_text="Stability").wait_for()
-        assert page.evaluate("location.hash").startswith("#stability")
+        page.wait_for_function("location.hash.startsWith('#stability')")
         assert error.count() == 0
 
     def test_a_lost_kernel_and_a_killed_server_are_said(self, page):
