@@ -17,6 +17,7 @@ PAPER = [
     Topic(
         tab="Convergence",
         panel=ConvergencePanel,
+        notebook="01_convergence",
         question="How fast does each method converge?",
         setting=(
             r"A pulse $u_0 = e^{-x^2}$ spreads under $\rho\, u_{tt} = \int C(\xi)\, [u(x + \xi) - "
@@ -33,6 +34,7 @@ PAPER = [
     Topic(
         tab="Stability",
         panel=StabilityPanel,
+        notebook="02_stability",
         question="When does Verlet blow up?",
         setting=(
             r"The same bar, a hundred times stiffer. Verlet needs $\tau \le 2 / \omega_{\max} = "
@@ -48,6 +50,7 @@ PAPER = [
     Topic(
         tab="Energy",
         panel=EnergyPanel,
+        notebook="03_energy",
         question="Is the energy kept?",
         setting=(
             r"With no load, $\mathcal{E}_n = \frac12 V_n^T V_n + \frac12 U_n^T \Omega^2 U_n$ "
@@ -62,6 +65,7 @@ PAPER = [
     Topic(
         tab="Estimates",
         panel=EnergyBoundsPanel,
+        notebook="03_energy",
         question="Do the paper's energy estimates hold?",
         setting=(
             r"With $H = E_\mathrm{kin} + E_\mathrm{el}$, its first theorem prints $H(t) + \nu "
@@ -79,6 +83,7 @@ PAPER = [
     Topic(
         tab="Classical limit",
         panel=ClassicalLimitPanel,
+        notebook="04_classical_limit",
         question="Does the classical wave come back?",
         setting=(
             r"As the kernel's length $l$ shrinks against the pulse's width $L$, the equation turns "
@@ -92,6 +97,7 @@ PAPER = [
     Topic(
         tab="Spectral",
         panel=SpectralPanel,
+        notebook="05_spectral",
         question="How accurate is the Fourier method?",
         setting=(
             r"On the period $(-M\pi, M\pi)$ each mode swings alone: $\hat u_k(t) = \hat u_k(0) "
@@ -106,6 +112,7 @@ PAPER = [
     Topic(
         tab="Bond-stretch",
         panel=BondStretchPanel,
+        notebook="06_bond_stretch",
         question="What about a nonlinear force?",
         setting=(
             r"A bar whose bonds pull by their stretch, $s = (|\xi + \eta| - |\xi|) / |\xi|$, "
@@ -122,6 +129,7 @@ METHODS = [
     Topic(
         tab="Loads",
         panel=LoadsPanel,
+        notebook="07_loads",
         question="What are the true orders?",
         setting=(
             r"A load $b(x, t)$ is chosen so that $u = x^2 \cos \nu t$ solves the equation on a "
@@ -135,6 +143,7 @@ METHODS = [
     Topic(
         tab="Kernels",
         panel=DispersionPanel,
+        notebook="08_kernels",
         question="How fast does each wavelength travel?",
         setting=(
             r"A plane wave has $\rho\, \omega^2 = \int C(\xi)\, (1 - \cos k\xi)\, d\xi$. The "
@@ -148,6 +157,7 @@ METHODS = [
     Topic(
         tab="Nonlinear laws",
         panel=NonlinearPanel,
+        notebook="09_nonlinear",
         question="What does an approximation of the law cost?",
         setting=(
             r"The paper replaces $f(\xi, \eta)$ by its tangent, by a Taylor polynomial, or by a "
@@ -162,6 +172,7 @@ METHODS = [
     Topic(
         tab="Time schemes",
         panel=AmplificationPanel,
+        notebook="10_analysis",
         question="What does one step do to one mode?",
         setting=(
             r"A step multiplies $(u, \tau v)$ by a matrix with eigenvalues $\lambda$. The exact "
@@ -175,6 +186,7 @@ METHODS = [
     Topic(
         tab="Rough data",
         panel=RoughDataPanel,
+        notebook="10_analysis",
         question="Is Fourier still fast on rough data?",
         setting=(
             r"For data in $H^s$ the paper's theorem bounds the error by $N^{1 - s}$. The function "
@@ -188,6 +200,7 @@ METHODS = [
     Topic(
         tab="A jump",
         panel=JumpPanel,
+        notebook="10_analysis",
         question="Can a bar hold a jump?",
         setting=(
             r"The two halves of a Gaussian bar fly apart, with $u_0 = 0$ and "
@@ -201,6 +214,7 @@ METHODS = [
     Topic(
         tab="Rough orders",
         panel=RoughOrdersPanel,
+        notebook="10_analysis",
         question="What order is left on rough data?",
         setting=(
             r"For rough data the paper expects $O(\tau^2) + O(h)$ of the midpoint rule with "
@@ -216,6 +230,7 @@ METHODS = [
     Topic(
         tab="Cost",
         panel=CostPanel,
+        notebook="11_cost",
         question="Which method should I use?",
         setting=(
             r"The pulse up to $t = 3$, timed on this computer. MSV and MMI take $\tau = h$; the "
