@@ -88,7 +88,7 @@ class Bench(Viewer):
         view, *plots = self.details()
         form = widgets.VBox(self.form()).add_class("perilab-bench-form")
         stage = widgets.VBox([actions, *film, self.cost, self.message, view])
-        columns = widgets.Box([form, stage.add_class("perilab-bench-stage")])
+        columns = widgets.Box([stage.add_class("perilab-bench-stage"), form])
         return [columns.add_class("perilab-bench"), *plots]
 
     # Values from Python and from a link.
