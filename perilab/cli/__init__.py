@@ -60,6 +60,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="where your copies live (default: %(default)s)",
     )
+    lab.add_argument(
+        "--update",
+        action="store_true",
+        help="get the lessons that are newer than your copies, which are kept as NAME.old.ipynb",
+    )
     reproduce.add_argument(
         "names", nargs="*", metavar="NAME", help="01_convergence, convergence or 01 (default: all)"
     )

@@ -2,34 +2,53 @@
 
 from __future__ import annotations
 
-import shutil
+import shlex
 from pathlib import Path
 
-from perilab.cli import UsageError, lessons
+from perilab.cli import UsageError, copies, lessons
 from perilab.cli.kernels import LOOPBACK, WEBSOCKET, own_kernels
 
+_REMARKS = {
+    "current": "",
+    "outdated": " (a newer one exists)",
+    "unreadable": " (it cannot be read; move it away for a fresh copy)",
+}
 
-def copy_lessons(folder: Path) -> None:
-    """Copy the lessons that `folder` lacks, and say what was copied and what was kept."""
+
+def copy_lessons(folder: Path, update: bool = False) -> None:
+    """Copy the lessons and the syllabus that `folder` lacks, and say which have newer editions.
+
+    `update` copies those too, after it has given the user's copies other names.
+    """
     if folder.exists() and not folder.is_dir():
         raise UsageError(f"{folder} is a file; name a folder for the lessons")
     folder.mkdir(parents=True, exist_ok=True)
-    for lesson in lessons.find():
-        copy = folder / lesson.name
-        if not (copy.exists() or copy.is_symlink()):
-            shutil.copyfile(lesson, copy)
+    outdated = 0
+    for original in [*lessons.find(), *lessons.NOTEBOOKS.glob("README.md")]:
+        copy = folder / original.name
+        standing = copies.standing(original, copy)
+        if standing == "missing":
+            copies.write(original, copy)
             print(f"copied  {copy}")
-        elif copy.is_file() and copy.read_bytes() == lesson.read_bytes():
-            print(f"kept    {copy}")
+        elif standing == "outdated" and update:
+            kept = copies.set_aside(copy)
+            copies.write(original, copy)
+            print(f"updated {copy} (yours is kept as {kept.name})")
         else:
-            print(f"kept    {copy} (differs from the original; delete it for a fresh copy)")
+            outdated += standing == "outdated"
+            print(f"kept    {copy}{_REMARKS[standing]}")
+    if outdated:
+        command = shlex.join(["perilab", "lab", "--update", str(folder.absolute())])
+        print(f"\nNewer lessons exist for {outdated} of your files. To get them, run\n")
+        print(f"    {command}\n")
+        print("It keeps each of your copies beside the new one, as NAME.old.ipynb.\n")
 
 
-def run(folder: Path, port: int, browser: bool) -> int:
+def run(folder: Path, port: int, browser: bool, update: bool = False) -> int:
     from jupyterlab.labapp import LabApp
 
     folder = folder.expanduser()
-    copy_lessons(folder)
+    copy_lessons(folder, update)
     print("Starting JupyterLab (Ctrl-C stops it) ...", flush=True)
     with own_kernels():
         server = LabApp.initialize_server(
