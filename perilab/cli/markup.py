@@ -45,5 +45,7 @@ def _formula(latex: str, inline: bool) -> str:
         svg = b64encode(drawing.svg().encode()).decode()
     except Exception:  # the source is still readable, and one formula must not cost the report
         return f'<code class="latex">{escape(latex)}</code>'
-    place = f'style="vertical-align:{drawing.getyofst() - 1:.1f}px"' if inline else 'class="block"'
-    return f'<img {place} alt="{escape(latex)}" src="data:image/svg+xml;base64,{svg}">'
+    image = f'alt="{escape(latex)}" src="data:image/svg+xml;base64,{svg}"'
+    if inline:
+        return f'<img style="vertical-align:{drawing.getyofst() - 1:.1f}px" {image}>'
+    return f'<span class="formula"><img {image}></span>'

@@ -1,27 +1,34 @@
-"""The report: the comparison with the paper and the executed lessons in one HTML file."""
+"""The report, which is the course's book: contents, the paper's tables and lessons in one file."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from pygments.formatters import HtmlFormatter
 
 from perilab._version import __version__
+from perilab.cli import chapter
 from perilab.cli.execute import Outcome
 from perilab.cli.markup import markdown, typeset
 
 _POLICY = "default-src data: 'unsafe-inline'"  # whatever an output holds, nothing is fetched
+_COMPARISON = "Comparison with the paper"
+_PREFACE = """<p>A course in peridynamics and its numerical methods, after Coclite, Fanizzi, Lopez,
+Maddalena and Pellegrino, <i>Numerical Methods for the Nonlocal Wave Equation of the
+Peridynamics</i>. Each picture is the output of the code beside it. To change that code, move the
+sliders and have your answers checked, install perilab and run <code>perilab lab</code>.</p>"""
 
 
 def render(tables: Mapping[str, str], outcomes: Sequence[Outcome]) -> str:
     """The whole page; `tables` maps a title to an HTML table."""
     style = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
-    failed = sum(bool(outcome.cause) for outcome in outcomes)
-    contents = "".join(f'<a href="#{o.name}">{escape(o.name)} {_badge(o)}</a>' for o in outcomes)
+    passed = sum(not outcome.cause for outcome in outcomes)
+    tally = f"{passed} of {len(outcomes)} lessons pass"
+    links = "".join(map(_link, outcomes))
+    entries = "".join(f"<li>{_link(o)}{markdown(chapter.question(o.notebook))}" for o in outcomes)
+    to_comparison = f'<a href="#comparison"><span class="number"></span>{_COMPARISON}</a>'
     comparison = "".join(
         f'<h2>{escape(title)}</h2><div class="output">{table}</div>'
         for title, table in tables.items()
@@ -35,11 +42,13 @@ def render(tables: Mapping[str, str], outcomes: Sequence[Outcome]) -> str:
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <title>perilab report</title>
 <style>{HtmlFormatter(style="friendly").get_style_defs(".highlight")}{style}</style></head>
-<body><nav><b>perilab {__version__}</b>
-<p>{len(outcomes) - failed} of {len(outcomes)} lessons pass</p>
-<a href="#comparison">Comparison with the paper</a>{contents}</nav>
-<main><section id="comparison"><h1>Comparison with the paper</h1>{typeset(comparison)}</section>
-{body}</main></body></html>
+<body><nav><a href="#contents"><b>perilab {__version__}</b></a>
+<p>{tally}</p>{to_comparison}{links}</nav>
+<main><section id="contents"><h1>The nonlocal wave equation</h1>
+<p class="edition">perilab {__version__} &middot; {tally}</p>{_PREFACE}
+<h2>Contents</h2><ul><li>{to_comparison}<p>Do its tables come out again?</p>{entries}</ul></section>
+<section id="comparison"><h1>{_COMPARISON}</h1>{typeset(comparison)}</section>
+{body}</main><a class="back" href="#contents">Contents</a></body></html>
 """
 
 
@@ -48,44 +57,21 @@ def _badge(outcome: Outcome) -> str:
     return f'<span class="badge {verdict}">{verdict}</span>'
 
 
+def _link(outcome: Outcome) -> str:
+    """The lesson's number and title. Only a failure gets a badge here."""
+    number = int(outcome.name.partition("_")[0])
+    title = typeset(escape(chapter.title(outcome.notebook) or outcome.name))
+    badge = _badge(outcome) if outcome.cause else ""
+    return (
+        f'<a href="#{escape(outcome.name)}"><span class="number">{number}</span>'
+        f"<span>{title} {badge}</span></a>"
+    )
+
+
 def _lesson(outcome: Outcome) -> str:
     name = escape(outcome.name)
-    parts = [
+    return (
         f'<section id="{name}"><header><a download href="{name}.ipynb">{name}.ipynb</a>'
-        f"<span>{outcome.seconds:.1f} s {_badge(outcome)}</span></header>"
-    ]
-    if outcome.cause:
-        parts.append(_plain(outcome.cause, "error"))
-    for cell in outcome.notebook.cells:
-        if "papermill-error-cell-tag" in cell.metadata.get("tags", ()):
-            continue
-        if cell.cell_type == "markdown":
-            parts.append(markdown(cell.source))
-        elif cell.cell_type == "code":
-            parts.append(markdown(f"`````python\n{cell.source}\n`````"))
-            parts += [f'<div class="output">{_output(output)}</div>' for output in cell.outputs]
-    return "\n".join([*parts, "</section>"])
-
-
-def _output(output: Any) -> str:
-    if output.output_type == "stream":
-        return _plain(output.text)
-    if output.output_type == "error":
-        return _plain("\n".join(output.traceback), "error")
-    data = output.data
-    html = ""
-    if kind := next((k for k in ("image/png", "image/jpeg", "image/gif") if k in data), None):
-        source = f"data:{kind};base64,{data[kind].strip()}"
-        html = f'<img class="picture" alt="figure" src="{source}">'
-    if "text/html" in data:  # a panel has both: its picture, then its tables and notes
-        html += typeset(data["text/html"])
-    if html or "application/vnd.jupyter.widget-view+json" in data:
-        return html
-    text = data.get("text/markdown") or data.get("text/latex")
-    return data.get("image/svg+xml") or (markdown(text) if text else _plain(data.get("text/plain")))
-
-
-def _plain(text: str | None, kind: str = "text") -> str:
-    """Terminal text without its colours and the overwritten states of progress bars."""
-    text = re.sub(r"\x1b\[[0-9;]*[A-Za-z]|[^\r\n]*\r(?!\n)", "", text or "")
-    return f'<pre class="{kind}">{escape(text)}</pre>' if text.strip() else ""
+        f"<span>{outcome.seconds:.1f} s {_badge(outcome)}</span></header>\n"
+        f"{chapter.plain(outcome.cause, 'error')}{chapter.render(outcome.notebook)}</section>"
+    )

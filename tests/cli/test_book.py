@@ -1,0 +1,58 @@
+"""The report reads as a book."""
+
+import re
+
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from perilab.cli.execute import Outcome
+from perilab.cli.report import render
+
+PANEL = {"image/png": "AAAA", "application/vnd.jupyter.widget-view+json": {"model_id": "0"}}
+
+
+def code(source, *outputs, tag=None, hidden=False):
+    metadata = {"tags": [tag] if tag else [], "jupyter": {"source_hidden": hidden}}
+    return new_code_cell(source, outputs=list(outputs), metadata=metadata)
+
+
+def book(*cells, cause=""):
+    return render({}, [Outcome("03_a", new_notebook(cells=list(cells)), 1.0, cause)])
+
+
+def folds(html):
+    return re.findall(r"<details.*?</details>", html, re.DOTALL)
+
+
+def on_view(html):
+    return re.sub(r"<details.*?</details>", "", html, flags=re.DOTALL)
+
+
+def test_the_contents_give_the_title_and_the_question_as_text():
+    html = book(new_markdown_cell("# 3. Kinetic < total\n\n**Is it kept?** We shall see."))
+    contents = html.split('<section id="contents">')[1].split("</section>")[0]
+    assert 'href="#03_a"' in contents
+    assert "Kinetic &lt; total" in contents and "Is it kept?" in contents
+
+
+def test_set_up_solutions_and_checks_are_folded_and_the_rest_is_not():
+    html = book(
+        code("imports", hidden=True),
+        code("constants", tag="parameters", hidden=True),
+        code("computation"),
+        code("blank", new_output("stream", text="Your turn"), tag="exercise"),
+        new_markdown_cell("<details><summary>Solution</summary>\n\nBecause.\n\n</details>"),
+        code("# Solution: click to unfold\nanswer_key", tag="solution", hidden=True),
+        code("expect(it)", new_output("stream", text="ok  it"), hidden=True),
+    )
+    set_up, solution, checks = folds(html)
+    assert "Set-up" in set_up and "imports" in set_up and "constants" in set_up
+    assert "Because." in solution and "answer_key" in solution
+    assert "checks" in checks and "ok  it" in checks
+    assert "computation" in on_view(html) and "blank" in on_view(html)
+    assert "Your turn" not in html and "click to unfold" not in html
+
+
+def test_pictures_and_errors_of_folded_cells_stay_on_view():
+    error = new_output("error", ename="E", evalue="", traceback=["it broke"])
+    html = on_view(book(code("panel", new_output("display_data", PANEL), error, hidden=True)))
+    assert "base64,AAAA" in html and "A still picture" in html and "it broke" in html
