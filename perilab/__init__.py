@@ -7,7 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from perilab._version import __version__
-from perilab.bodies import Bar, Box, Clamp, Disc, Edge, Motion, Plate, Traction, Velocity
+from perilab.bodies import (
+    Bar,
+    Box,
+    Clamp,
+    Disc,
+    Edge,
+    Inclusion,
+    Motion,
+    Plate,
+    Traction,
+    Velocity,
+    Where,
+)
 from perilab.errors import (
     Interrupted,
     PerilabWarning,
@@ -17,7 +29,7 @@ from perilab.errors import (
 )
 from perilab.inputs.formula import Formula, FormulaError
 from perilab.inputs.profile import Profile
-from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
+from perilab.integrators import ImplicitMidpoint, Integrator, Static, Trigonometric, Verlet
 from perilab.materials import (
     BondStretch,
     Constant,
@@ -28,6 +40,7 @@ from perilab.materials import (
     PairForce,
     Quadratic,
     Quadrature,
+    StateBased,
     Taylor,
     Trapezoidal,
     Triangular,
@@ -45,6 +58,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bar", "Plate", "Box", "Disc", "Edge", "Clamp", "Motion", "Traction", "Velocity",
+    "Inclusion", "Where", "StateBased", "Static",
     "Gaussian", "Constant", "Triangular", "Micromodulus",
     "BondStretch", "Quadratic", "Cubic", "PairForce",
     "Linearised", "Taylor", "Trapezoidal", "Quadrature",

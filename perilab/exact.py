@@ -359,6 +359,7 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     round-off; rough data on a rough kernel fall short of that, and a warning says how far.
     """
     instance("bar", bar, Bar, "a Bar")
+    bar.require_uniform("An exact solution")
     if not bar.material.linear or not bar.field("force").zero:
         raise ValueError("bar must have a linear material and no force to have an exact solution.")
     data = _initial_data(bar)

@@ -47,6 +47,9 @@ class Quantity:
     on_plate: Sequence[View] = ()
     #: Computes it for a run that has not recorded it; None where it does not apply.
     derive: Callable[[Solution], Array | None] | None = None
+    #: What `derive` needs: a recorded field, or a body of this many dimensions.
+    needs: str = ""
+    derived_on: int = 0
     #: The axes after t, on a bar and on a plate.
     own_axes: tuple[tuple[str, ...], ...] = ()
     #: Its name in ParaView, if that is another.
@@ -67,10 +70,48 @@ def length(vectors: Array) -> Array:
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
-def _slope(run: Solution) -> Array:
+def component(i: int, j: int) -> Callable[[Array], Array]:
+    return lambda tensors: (tensors[..., i, j] + tensors[..., j, i]) / 2
+
+
+def _mohr_circle(tensors: Array) -> tuple[Array, Array]:
+    """Its centre and its radius."""
+    xx = tensors[..., 0, 0]
+    yy = tensors[..., 1, 1]
+    return (xx + yy) / 2, np.hypot((xx - yy) / 2, component(0, 1)(tensors))
+
+
+def principal(tensors: Array) -> Array:
+    """The larger eigenvalue."""
+    centre, radius = _mohr_circle(tensors)
+    return centre + radius
+
+
+def von_mises(stress: Array, across: float | Array = 0.0) -> Array:
+    """sqrt((c - sigma_zz)^2 + 3 r^2) for Mohr's circle, with sigma_zz = `across` 2 c."""
+    centre, radius = _mohr_circle(stress)
+    return np.hypot(centre * (1 - 2 * across), np.sqrt(3) * radius)
+
+
+def _von_mises(run: Solution) -> Array | None:
+    """In plane strain sigma_zz = nu (sigma_xx + sigma_yy), with the material's own nu."""
+    if run.y is None or run.stress is None:
+        return None
+    body = run.parameters["body"]
+    nu = body["material"].get("poisson", 1 / 4) if body["plane"] == "strain" else 0.0
+    return von_mises(run.stress, nu)
+
+
+def _principal_stress(run: Solution) -> Array | None:
+    return None if run.y is None or run.stress is None else principal(run.stress)
+
+
+def _slope(run: Solution) -> Array | None:
     """du/dx of a bar, by differences between nodes, but never across a crack."""
-    if run.y is not None or len(run.x) < 2:
-        raise ValueError("strain needs a bar of two nodes or more; a plate has energy_density.")
+    if run.y is not None:
+        return None
+    if len(run.x) < 2:
+        raise ValueError("strain needs a bar of two nodes or more.")
     return Interpolation(run, run.bonds).slope()
 
 
@@ -100,7 +141,42 @@ _ENTRIES = [
         "strain",
         rank=2,
         on_bar=[View("strain", r"strain $\partial u / \partial x$", "signed")],
+        on_plate=[
+            View("strain", "largest principal strain", "signed", principal),
+            View("strain_xx", r"strain $\varepsilon_{xx}$", "signed", component(0, 0)),
+            View("strain_yy", r"strain $\varepsilon_{yy}$", "signed", component(1, 1)),
+            View("strain_xy", r"strain $\varepsilon_{xy}$", "signed", component(0, 1)),
+        ],
         derive=_slope,
+        derived_on=1,
+    ),
+    Quantity(
+        "stress",
+        "virial stress",
+        unit="Pa",
+        rank=2,
+        on_bar=[View("stress", r"stress $\sigma$", "signed")],
+        on_plate=[
+            View("stress_xx", r"stress $\sigma_{xx}$", "signed", component(0, 0)),
+            View("stress_yy", r"stress $\sigma_{yy}$", "signed", component(1, 1)),
+            View("stress_xy", r"stress $\sigma_{xy}$", "signed", component(0, 1)),
+        ],
+    ),
+    Quantity(
+        "von_mises",
+        "von Mises stress",
+        unit="Pa",
+        on_plate=[View("von_mises", "von Mises stress", "energy")],
+        derive=_von_mises,
+        needs="stress",
+    ),
+    Quantity(
+        "principal_stress",
+        "largest principal stress",
+        unit="Pa",
+        on_plate=[View("principal_stress", "largest principal stress", "signed")],
+        derive=_principal_stress,
+        needs="stress",
     ),
     Quantity(
         "damage",
@@ -118,7 +194,12 @@ _ENTRIES = [
     ),
     Quantity(
         "reaction",
-        "force of the left and right support",
+        "force that each end or condition exerts",
+        own_axes=(("side",), ("condition", "component")),
+    ),
+    Quantity(
+        "travel",
+        "mean displacement of what each end or condition holds or loads",
         own_axes=(("side",), ("condition", "component")),
     ),
 ]
@@ -143,8 +224,11 @@ def on_nodes(run: Solution) -> list[Quantity]:
     """The fields that this run has on its nodes. None is computed to find that out."""
 
     def has(quantity: Quantity) -> bool:
-        derivable = quantity.derive and quantity.views(run.dimensions) and run.u[0].size > 1
-        return bool(quantity.name in ("u", "v") or quantity.name in run.fields or derivable)
+        if quantity.name in ("u", "v", *run.fields):
+            return True
+        suits = quantity.views(run.dimensions) and quantity.derived_on in (0, run.dimensions)
+        fed = quantity.needs in ("", *run.fields) and run.u[0].size > 1
+        return bool(quantity.derive and suits and fed)
 
     return [quantity for quantity in FIELDS.values() if not quantity.own_axes and has(quantity)]
 

@@ -152,7 +152,10 @@ class Interpolation:
         low, high = self.body["domain"]
         cells = round((high - low) / self.run.h)
         kinds = len(self.run.x) // cells
-        return self.bonds[:kinds, -cells:].T.ravel()
+        layers = self.run.with_layers
+        beyond = 0 if layers is None else int((layers[0] > self.run.x[-1]).sum()) // kinds
+        end = self.bonds.shape[1] - beyond
+        return self.bonds[:kinds, end - cells : end].T.ravel()
 
     def _plate_bond(self, near: tuple[int, ...], far: tuple[int, ...]) -> int:
         assert self.bonds is not None

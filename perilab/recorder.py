@@ -22,6 +22,7 @@ class Books(NamedTuple):
     external: Array
     fracture: Array
     work: Array
+    dissipated: Array
 
 
 class Progress(NamedTuple):
@@ -33,17 +34,18 @@ class Progress(NamedTuple):
 
 
 class Recorder:
-    def __init__(self, operator: Operator, clock: Clock, work: Work) -> None:
+    def __init__(self, operator: Operator, clock: Clock, work: Work, inertia: bool) -> None:
         self.operator = operator
         self.clock = clock
         self.work = work
-        steps = np.arange(0, clock.steps, min(clock.stride, clock.steps))
-        self._t = np.append(clock.start + steps * clock.dt, clock.end)
+        self._inertia = inertia
+        self._t = np.empty(clock.frames)
         self._v = np.empty((clock.frames, *operator.shape))
-        self._books = Books(*np.zeros((3, clock.frames)))
-        self._reaction = None
-        if operator.grid.solid is None and (operator.supports.grips or operator.loads.tractions):
-            self._reaction = np.empty((clock.frames, 2))
+        self._books = Books(*np.zeros((4, clock.frames)))
+        self._on_conditions: dict[str, Array] = {}
+        if operator.supports.grips or operator.loads.tractions:
+            shape = clock.frames, operator.grid.body.condition_count, len(operator.grid.axes)
+            self._on_conditions = {"reaction": np.empty(shape), "travel": np.empty(shape)}
         # These cost as much as a step, and a frame may cost less, so they wait until asked for.
         forces = operator.forces
         self._elastic = Series(forces.elastic)
@@ -56,12 +58,15 @@ class Recorder:
         history = self._progress.history
         frame = history.frames
         t = self.clock.time(step)
+        self._t[frame] = t
         history.u[frame] = u
         self._v[frame] = v
         if operator.supports.grips:
             history.layers[frame] = operator.supports.positions(t)[: operator.supports.layers]
-        if self._reaction is not None:
-            self._reaction[frame] = operator.reactions(u, t)[:, 0]
+        if self._on_conditions:
+            self._on_conditions["reaction"][frame] = operator.reactions(u, t, self._inertia)
+            self._on_conditions["travel"][frame] = operator.travel(u, t)
+        self._books.dissipated[frame] = self.clock.within_steps.dissipated
         external = 0.0 if operator.loads.zero else self.work.external(u, t)
         self._books.external[frame] = external
         self._books.work[frame] = self.work.total(external) + self.clock.within_steps.work
@@ -84,15 +89,19 @@ class Recorder:
         v = self._v[:frames]
         books = Books(*(column[:frames] for column in self._books))
         fields: dict[str, Any] = {
-            name: partial(series.along, history) for name, series in self._fields.items()
+            name: partial(_shown, series, history, grid.shown)
+            for name, series in self._fields.items()
         }
-        if self._reaction is not None:
-            fields["reaction"] = self._reaction[:frames]
+        for name, values in self._on_conditions.items():
+            fields[name] = values[:frames, :, 0] if len(grid.axes) == 1 else values[:frames]
+        axes = grid.axes[0][grid.shown], *grid.axes[1:]
+        if len(axes[0]) < grid.nodes[0]:
+            facts["with_layers"] = np.array([grid.axes[0], history.u[frames - 1], v[-1]])
         return Solution(
             t=self._t[:frames],
-            **dict(zip("xy", grid.axes, strict=False)),
-            u=_components_last(history.u[:frames]),
-            v=_components_last(v),
+            **dict(zip("xy", axes, strict=False)),
+            u=_components_last(history.u[:frames])[:, grid.shown],
+            v=_components_last(v)[:, grid.shown],
             solid=grid.solid,
             h=grid.h,
             dt=self.clock.dt,
@@ -106,6 +115,10 @@ class Recorder:
         )
 
 
+def _shown(series: Series, history: History, nodes: slice) -> Array:
+    return series.along(history)[:, nodes]
+
+
 def _components_last(frames: Array) -> Array:
     return frames if frames.ndim == 2 else np.moveaxis(frames, 1, -1)
 
@@ -113,4 +126,4 @@ def _components_last(frames: Array) -> Array:
 def _energy(mass: Array, v: Array, elastic: Series, history: History, books: Books) -> Energy:
     with np.errstate(all="ignore"):  # the energy of a run that blew up may be infinite
         kinetic = np.array([dot(mass * frame, frame) / 2 for frame in v])
-    return Energy(kinetic, elastic.along(history), books.external, books.fracture, books.work)
+    return Energy(kinetic, elastic.along(history), *books)

@@ -27,14 +27,23 @@ def resume(operator: Operator, start: Solution) -> tuple[Array, Array]:
         raise ValueError("start has broken bonds; go on with a breakable body of the same horizon.")
     if grid.solid is not None and start.solid is not None and (grid.solid & ~start.solid).any():
         raise ValueError("start has holes or notches where this plate has none; keep them.")
-    return _vector(grid, start.u[-1]), _vector(grid, start.v[-1])
+    u = _vector(grid, start.u[-1])
+    v = _vector(grid, start.v[-1])
+    if u.shape == grid.shape:
+        return u, v
+    # An absorbing layer goes on as it was; a new one starts unstrained and at rest.
+    x, u, v = (start.x, u, v) if start.with_layers is None else start.with_layers
+    (nodes,) = grid.axes
+    inside = (nodes > x[0] - grid.slack) & (nodes < x[-1] + grid.slack)
+    return np.interp(nodes, x, u), np.interp(nodes, x, v) * inside
 
 
 def _on_the_same_nodes(grid: Grid, start: Solution) -> bool:
     theirs = [axis for axis in (start.x, start.y) if axis is not None]
-    if tuple(map(len, theirs)) != grid.nodes:
+    ours = [grid.axes[0][grid.shown], *grid.axes[1:]]
+    if [*map(len, theirs)] != [*map(len, ours)]:
         return False
-    return all(np.abs(a - b).max() <= grid.slack for a, b in zip(grid.axes, theirs, strict=True))
+    return all(np.abs(a - b).max() <= grid.slack for a, b in zip(ours, theirs, strict=True))
 
 
 def _vector(grid: Grid, frame: Array) -> Array:

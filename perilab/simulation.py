@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from perilab.bodies import Body, Plate
+from perilab.bodies import Bar, Body, Plate
 from perilab.doubts import doubts_after, doubts_before
 from perilab.errors import Interrupted, SimulationError, StepFailure, warn
 from perilab.inputs.checks import divisions, finite, instance, whole
 from perilab.inputs.memory import require_memory
-from perilab.integrators import Clock, ImplicitMidpoint, Integrator, Trigonometric
+from perilab.integrators import Clock, ImplicitMidpoint, Integrator, Trigonometric, Verlet
 from perilab.integrators.checked import checked_steps
+from perilab.integrators.damped import damped
 from perilab.recorder import Recorder
 from perilab.resume import resume
 from perilab.solution import Solution
@@ -49,7 +50,12 @@ class Simulation:
         *,
         unguarded: bool = False,
     ) -> None:
-        instance("time", time, Integrator, "Verlet(), ImplicitMidpoint(dt) or Trigonometric(dt)")
+        instance(
+            "time",
+            time,
+            Integrator,
+            "Verlet(), ImplicitMidpoint(dt), Trigonometric(dt) or Static()",
+        )
         instance("start", start, Solution | None, "a Solution to go on from")
         _require_match(body, time)
         t0 = float(start.t[-1]) if start else 0.0
@@ -103,7 +109,9 @@ class Simulation:
 
     def _warn_of_doubts(self) -> None:
         clock = self.clock
-        for doubt in doubts_before(self.body, self.operator, clock, self.u, self.v, self.start):
+        for doubt in doubts_before(
+            self.body, self.operator, self.time, clock, self.u, self.v, self.start
+        ):
             warn(doubt)
         self.concern = self.time.concern(self.operator, self.u, clock.start, clock.dt)
         if self.concern:
@@ -113,10 +121,12 @@ class Simulation:
         """The loop of the run. It yields after each frame, and when it is time for a pause."""
         operator = self.operator
         clock = self.clock
-        operator.complete_step(self.u, self.v, clock.start)
+        self.time.begin(operator, self.u, self.v, clock.start)
         work_before = self.start.energy.work[-1] if self.start else 0.0
         work = Work(operator, self.u, self.v, clock.start, work_before)
-        recorder = Recorder(operator, clock, work)
+        if self.start:
+            clock.within_steps.dissipated = self.start.energy.dissipated[-1]
+        recorder = Recorder(operator, clock, work, self.time.inertia)
         recorder.keep(0, self.u, self.v)
         self.recorder = recorder
         self.step = 1
@@ -126,12 +136,14 @@ class Simulation:
         steps = self.time.march(operator, self.u, self.v, clock)
         if not self.time.is_ours:
             steps = checked_steps(self.time, steps, operator, clock)
+        if operator.damping is not None and self.time.inertia:
+            steps = damped(steps, operator, self.v, clock)
         for step, u, v in steps:
             self.step = step
             if not all_finite(v):
                 raise StepFailure(_OVERFLOW[operator.linear])
             t = clock.time(step)
-            operator.complete_step(u, v, t)
+            operator.complete_step(u, v if self.time.inertia else None, t)
             if not operator.steady:
                 work.step(u, v, t)
             if self._bar is not None or (monotonic() > quiet_until and step < clock.steps):
@@ -145,6 +157,10 @@ class Simulation:
                     warn(doubt)
             if is_frame or (self._pause_at and monotonic() > self._pause_at):
                 yield
+        if not self.finished:  # the scheme has ended the run, as `Static` does when a body parts
+            if not is_frame:
+                recorder.keep(step, u, v)
+            self.step = clock.steps + 1
 
     @property
     def finished(self) -> bool:
@@ -197,7 +213,9 @@ class Simulation:
 
     def solution(self) -> Solution:
         assert self.recorder is not None
-        run = self.recorder.solution(stages=(), critical_stretch=self.body.critical_stretch)
+        least = self.operator.forces.critical_stretch
+        critical = least if least < math.inf else None
+        run = self.recorder.solution(stages=(), critical_stretch=critical)
         stage = self.stage
         if not run.complete and run.steps:  # the arguments that repeat just this much
             stage = stage | {
@@ -207,18 +225,25 @@ class Simulation:
             }
         elif not run.complete:
             stage = stage | {"first_frame_only": True}
-        elif self.time.dt is None and not self.operator.linear:
+        elif self.time.dt is None and self.time.inertia and not self.operator.linear:
             _doubt_automatic_step(run)
         run.stages = (*(self.start.stages if self.start else ()), stage)
         return run
 
 
 def _require_match(body: Body, time: Integrator) -> None:
+    if isinstance(body, Bar) and "absorbing" in body.sides and type(time) is not Verlet:
+        raise ValueError(f"ends = 'absorbing' does not go with time = {time!r}; use Verlet().")
+    if body.damping and not time.is_ours:
+        raise ValueError(
+            f"damping does not go with your own scheme {type(time).__name__}, which sees no "
+            "velocity in its forces. Leave it out, and damp v in march."
+        )
     long_steps = isinstance(time, ImplicitMidpoint | Trigonometric)
     if long_steps and isinstance(body, Plate) and not body.material.linear:
         raise ValueError(
             f"time = {time!r} does not apply to a Plate of {type(body.material).__name__}, whose "
-            "bonds turn and break within a long step; use Verlet()."
+            "bonds turn and break within a long step; use Verlet() or Static()."
         )
 
 

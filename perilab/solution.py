@@ -26,7 +26,8 @@ class Energy:
     """One value a frame, per unit cross-section of a bar or unit thickness of a plate.
 
     `external` is minus the integral of force times displacement, `fracture` has gone into
-    broken bonds, and `work` has been done so far by loads and moving supports.
+    broken bonds and `dissipated` into damping and absorbing ends, and `work` has been done so far
+    by loads and moving supports.
     """
 
     kinetic: Array
@@ -34,18 +35,23 @@ class Energy:
     external: Array
     fracture: Array
     work: Array
+    dissipated: Array = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.dissipated is None:
+            object.__setattr__(self, "dissipated", np.zeros(np.shape(self.work)))
 
     @property
     def total(self) -> Array:
-        """kinetic + elastic + external + fracture: constant under a steady load."""
+        """kinetic + elastic + external + fracture + dissipated: constant under a steady load."""
         with np.errstate(all="ignore"):  # the energy of a run that blew up may be infinite
-            return self.kinetic + self.elastic + self.external + self.fracture
+            return self.kinetic + self.elastic + self.external + self.fracture + self.dissipated
 
     @property
     def imbalance(self) -> Array:
         """The energy gained since the first frame beyond the work done: zero but for errors."""
         with np.errstate(all="ignore"):
-            held = self.kinetic + self.elastic + self.fracture - self.work
+            held = self.kinetic + self.elastic + self.fracture + self.dissipated - self.work
             return held - held[0]
 
     def __repr__(self) -> str:
@@ -80,6 +86,8 @@ class Solution:
     solid: Array | None = None
     #: The states of the bonds in the last frame.
     bonds: Array | None = None
+    #: x, u and v of the last frame, with the layers beyond absorbing ends.
+    with_layers: Array | None = None
     critical_stretch: float | None = None
     peak_stretch: float | None = None
     complete: bool = True

@@ -50,9 +50,12 @@ def stream(
     simulation = Simulation(body, space, time, t_end, save_every, start)
 
     def frames() -> Iterator[Solution]:
-        for _ in range(simulation.clock.frames):
+        shown = 0
+        while not simulation.finished:
             simulation.advance(1)
-            yield simulation.solution()
+            if len((run := simulation.solution()).t) > shown:
+                shown = len(run.t)
+                yield run
 
     return frames()
 

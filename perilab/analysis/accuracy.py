@@ -57,6 +57,7 @@ def reference(bar: Bar, against: FieldLike, x: Array, t: Array) -> Array:
     if against == "exact":
         return solutions.infinite_bar(x, t, bar)
     if against == "classical":
+        bar.require_uniform("The classical solution")
         if not bar.field("force").zero:
             raise ValueError("force must be zero for a comparison with the classical bar.")
         if not 0 < bar.material.modulus < np.inf:
@@ -99,6 +100,10 @@ def _valid_until(run: Solution, against: str, wanted: Array) -> float | None:
     """When the run's bar stops standing for the infinite one, if it does."""
     bar = run.body
     least = ENDS_REACHED * np.abs(wanted).max()
+    if all(end == "absorbing" for end in bar.sides):
+        # Waves leave, but none comes in from data that reach beyond the ends.
+        ends, inner = wanted[0, _rim(len(run.x))].reshape(2, 2)
+        return float(run.t[0]) if np.abs(ends - inner).max() > least else None
     if bar.periodic and against == "classical":  # periodic data have no ends to reach
         images = (reference(bar, against, run.x + s * np.ptp(bar.domain), run.t) for s in (-1, 1))
         if all(np.abs(image - wanted).max() <= least for image in images):

@@ -22,6 +22,7 @@ def von_neumann_dt(body: Bar, space: Space) -> float:
     The term q = 0 is left out where C is singular there.
     """
     require_room(instance("body", body, Bar, "a Bar"), space)
+    body.require_uniform("The von Neumann bound")
     table = bond_table(body, space)
     with np.errstate(all="ignore"):
         own = float(body.material.micromodulus(np.zeros(1))[0])
@@ -37,7 +38,7 @@ def amplification(scheme: type[Integrator] | Integrator, z: Any) -> Array:
         raise ValueError(f"scheme must be an Integrator such as Verlet, got {scheme!r}.")
     z = finite_array("z", z)
     try:
-        matrix = np.array(kind.amplification(z))
+        matrix: Array = np.array(kind.amplification(z))
     except NotImplementedError:
         matrix = _one_step(kind(1.0) if isinstance(scheme, type) else scheme.with_step(1.0), z)
     return np.moveaxis(matrix, (0, 1), (-2, -1))

@@ -2,8 +2,10 @@
 
 from perilab.bodies.bar import Bar
 from perilab.bodies.conditions import Clamp, Motion, Traction, Velocity
+from perilab.bodies.inclusion import Inclusion
 from perilab.bodies.plate import Plate
 from perilab.bodies.regions import Box, Disc, Edge
+from perilab.bodies.where import Where
 
 Body = Bar | Plate
 
@@ -14,8 +16,10 @@ __all__ = [
     "Clamp",
     "Disc",
     "Edge",
+    "Inclusion",
     "Motion",
     "Plate",
     "Traction",
     "Velocity",
+    "Where",
 ]

@@ -9,10 +9,20 @@ from typing import Any, TypeAlias
 
 from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Motion, Traction
+from perilab.bodies.inclusion import Inclusion, checked_inclusions
 from perilab.bodies.regions import Interval, Span
-from perilab.inputs.checks import instance, interval, is_number, is_sequence, pair, positive, show
+from perilab.inputs.checks import (
+    instance,
+    interval,
+    is_number,
+    is_sequence,
+    nonnegative,
+    pair,
+    positive,
+    show,
+)
 from perilab.inputs.fields import Field, FieldLike
-from perilab.materials import Material
+from perilab.materials import Material, StateBased
 
 End: TypeAlias = str | Motion | Traction
 
@@ -22,11 +32,13 @@ class Bar(Solid):
     """rho u_tt = integral of f(x' - x, u(x') - u(x)) dx' + force(x, t), per unit cross-section.
 
     `u0` and `v0` are each a number, a function of x, a formula or a profile; `force` is the
-    same, of (x, t). `ends` is "free", "periodic", "clamped", `Motion(...)`, `Traction(...)`,
-    or a (left, right) pair. A held end is a layer of nodes outside the domain.
+    same, of (x, t). `ends` is "free", "periodic", "clamped", "absorbing", `Motion(...)`,
+    `Traction(...)`, or a (left, right) pair. A held or absorbing end is a layer of nodes outside
+    the domain. `damping` is the rate in the force -rho damping v.
 
     A bond with an end in an `unbreakable` part never breaks. A part is an interval (low, high),
-    or "left" or "right" for the last horizon of that end.
+    or "left" or "right" for the last horizon of that end. `inclusions` give parts of it other
+    properties.
     """
 
     material: Material
@@ -38,11 +50,17 @@ class Bar(Solid):
     ends: End | tuple[End, End] = "free"
     _: KW_ONLY
     unbreakable: Sequence[Interval | str] | Interval | str = ()
+    inclusions: Sequence[Inclusion] = ()
+    damping: float = 0.0
 
     def __post_init__(self) -> None:
         instance("material", self.material, Material, "a material such as Gaussian(E, length)")
+        if isinstance(self.material, StateBased):
+            raise ValueError("material StateBased is for a Plate; on a Bar use BondStretch.")
         self._check(interval, "domain")
+        self._keep(inclusions=checked_inclusions(self, self.inclusions))
         self._check(positive, "rho")
+        self._check(nonnegative, "damping")
         self._check(_ends, "ends")
         self._check(_parts, "unbreakable")
         fields = {name: Field(name, getattr(self, name), "x") for name in ("u0", "v0")}
@@ -86,8 +104,7 @@ class Bar(Solid):
         parts: Any = self.unbreakable
         return [Span(*ends.get(part, part)) for part in parts]
 
-    @property
-    def energy_factor(self) -> float:
+    def energy_factor(self, poisson: Any) -> float:
         return 1 / 3
 
 
@@ -114,10 +131,10 @@ def _ends(name: str, value: Any) -> Any:
         if isinstance(end, Motion | Traction):
             if end.on is not None or is_sequence(end.value):
                 raise ValueError(f"ends of a bar take one value and no region, got {end!r}.")
-        elif not isinstance(end, str) or end not in ("free", "periodic", "clamped"):
+        elif not isinstance(end, str) or end not in ("free", "periodic", "clamped", "absorbing"):
             raise ValueError(
-                "ends must be 'free', 'periodic', 'clamped', Motion(...), Traction(...) or a "
-                f"(left, right) pair of them, got {show(end)}."
+                "ends must be 'free', 'periodic', 'clamped', 'absorbing', Motion(...), "
+                f"Traction(...) or a (left, right) pair of them, got {show(end)}."
             )
     if ends.count("periodic") == 1:
         raise ValueError(f"ends must be periodic on both sides or on neither, got {ends!r}.")

@@ -6,40 +6,42 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial, wraps
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from perilab.bodies.base import Solid
 from perilab.bodies.conditions import Clamp, Condition
+from perilab.bodies.inclusion import Inclusion, checked_inclusions
 from perilab.bodies.lengths import share_left
 from perilab.bodies.regions import Box, Disc, Edge, Interval, Region, region
 from perilab.inputs import checks
 from perilab.inputs.fields import Field
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
-from perilab.materials import BondStretch
+from perilab.materials import BondStretch, StateBased
 
-
-class Plane(NamedTuple):
-    poisson: float
-    c: float  # the bond constant, in units of E / (pi horizon^3)
-
-
-PLANES = {"stress": Plane(1 / 3, 9.0), "strain": Plane(1 / 4, 48 / 5)}
+#: The Poisson ratio of bond-based forces, at which kappa = 2 mu.
+PLANES = {"stress": 1 / 3, "strain": 1 / 4}
+#: The work against the dilatation as two halves are pulled rigidly apart, in units of
+#: (kappa - 2 mu) horizon critical_stretch^2. It was found by summing across the line on fine grids.
+DILATATION_ENERGY = 0.203
 
 
 @dataclass(frozen=True, repr=False)
 class Plate(Solid):
-    """A rectangle `domain = ((x0, x1), (y0, y1))` of bond-stretch material, per unit thickness.
+    """A rectangle `domain = ((x0, x1), (y0, y1))` of `BondStretch` or `StateBased`, per thickness.
 
     `u0`, `v0` and `force` are pairs (x, y) of numbers, formulas or functions of (x, y), and for
     `force` of (x, y, t); or one function that returns the pair. `notches` are segments
     ((x, y), (x, y)); `holes` are `Disc`s and `Box`es; a bond with an end in an `unbreakable`
     region never breaks; `conditions` are `Traction`, `Velocity`, `Motion` and `Clamp`. `plane` is
-    "stress" or "strain", and fixes `poisson`. `surface_correction` stiffens bonds near edges and
-    holes, where neighbours lack.
+    "stress" or "strain"; `poisson` only confirms the material's ratio. `surface_correction`
+    stiffens bonds near edges and holes, where neighbours lack. `inclusions` give parts of it
+    other properties. `damping` is the rate in the force -rho damping v.
     """
 
-    material: BondStretch
+    material: BondStretch | StateBased
     domain: tuple[Interval, Interval]
     rho: float = 1.0
     u0: Any = 0
@@ -53,14 +55,18 @@ class Plate(Solid):
     conditions: Sequence[Condition | Clamp] = ()
     surface_correction: bool = True
     poisson: float | None = None
+    inclusions: Sequence[Inclusion] = ()
+    damping: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.instance("material", self.material, BondStretch, "BondStretch for a Plate")
+        kinds = BondStretch | StateBased
+        checks.instance("material", self.material, kinds, "BondStretch or StateBased for a Plate")
         sides = checks.pair("domain", self.domain, "((x0, x1), (y0, y1))")
         if not all(map(checks.is_sequence, sides)):
             raise ValueError(f"domain must be ((x0, x1), (y0, y1)), got {checks.show(sides)}.")
         self._keep(domain=tuple(checks.interval("domain", side) for side in sides))
         self._check(checks.positive, "rho")
+        self._check(checks.nonnegative, "damping")
         self._check(_vector, "u0", "v0", "force")
         checks.one_of("plane", self.plane, PLANES)
         self._check(partial(checks.one_of, options=(True, False)), "surface_correction")
@@ -69,10 +75,16 @@ class Plate(Solid):
         self._check(_each(region), "unbreakable")
         self._check(_each(_condition), "conditions")
         self._check_given(checks.finite, "poisson")
+        self._keep(inclusions=checked_inclusions(self, self.inclusions))
         if self.poisson is not None and abs(self.poisson - self.poisson_ratio) > 0.005:
+            if isinstance(self.material, StateBased):
+                raise ValueError(
+                    f"poisson = {self.poisson:g} contradicts {self.material!r}. Leave it out."
+                )
             raise ValueError(
                 f"poisson = {self.poisson:g} is not possible: bond-based peridynamics fixes the "
-                "Poisson ratio at 1/3 in plane stress and 1/4 in plane strain. Leave it out."
+                "Poisson ratio at 1/3 in plane stress and 1/4 in plane strain. For another, use "
+                f"the material StateBased(E, poisson={self.poisson:g}, horizon)."
             )
         for name in ("u0", "v0", "force"):
             self.field(name)
@@ -118,23 +130,42 @@ class Plate(Solid):
 
     @property
     def poisson_ratio(self) -> float:
-        return PLANES[self.plane].poisson
+        return (
+            self.material.poisson if isinstance(self.material, StateBased) else PLANES[self.plane]
+        )
+
+    @property
+    def shear_modulus(self) -> float:
+        """mu = E / (2 (1 + nu))."""
+        return self.material.modulus / (2 * (1 + self.poisson_ratio))
+
+    def bulk_over_shear(self, poisson: Any) -> Any:
+        """kappa / mu, with the bulk modulus kappa of the plane."""
+        return (1 + poisson) / (1 - poisson) if self.plane == "stress" else 1 / (1 - 2 * poisson)
 
     @property
     def bond_constant(self) -> float:
-        """c in f = c s: 9 E / (pi horizon^3) in plane stress, 48 E / (5 pi horizon^3) in strain."""
-        return PLANES[self.plane].c * self.material.E / (math.pi * self.material.horizon**3)
+        """c = 24 mu / (pi horizon^3) in f = c s; with bond-based forces that is
+        9 E / (pi horizon^3) in plane stress, and 48 E / (5 pi horizon^3) in plane strain."""
+        return 24 * self.shear_modulus / (math.pi * self.material.horizon**3)
 
-    @property
-    def energy_factor(self) -> float:
-        return PLANES[self.plane].c / (4 * math.pi)
+    def energy_factor(self, poisson: Any) -> Any:
+        """G = (6 mu / pi + DILATATION_ENERGY (kappa - 2 mu)) horizon critical_stretch^2."""
+        per_shear = 6 / math.pi + DILATATION_ENERGY * (self.bulk_over_shear(poisson) - 2)
+        return per_shear / (2 * (1 + poisson))
 
     @property
     def wave_speeds(self) -> dict[str, float]:
-        """The speeds of long "pressure", "shear" and "rayleigh" waves."""
-        shear = math.sqrt(self.material.E / (2 * (1 + self.poisson_ratio) * self.rho))
-        rayleigh = shear * math.sqrt(2 - 2 / math.sqrt(3))
-        return {"pressure": math.sqrt(3) * shear, "shear": shear, "rayleigh": rayleigh}
+        """The speeds of long "pressure", "shear" and "rayleigh" waves in its material.
+
+        With k = (shear / pressure)^2, the last has r = (rayleigh / shear)^2 < 1 for the root of
+        r^3 - 8 r^2 + (24 - 16 k) r - 16 (1 - k).
+        """
+        shear = math.sqrt(self.shear_modulus / self.rho)
+        k = 1 / (1 + self.bulk_over_shear(self.poisson_ratio))
+        roots = np.roots([1, -8, 24 - 16 * k, -16 * (1 - k)])
+        r = roots[np.abs(roots.imag) < 1e-9].real.min()
+        return {"pressure": shear / math.sqrt(k), "shear": shear, "rayleigh": shear * math.sqrt(r)}
 
 
 def _component(name: str, function: Callable[..., Any], axis: int) -> Callable[..., Any]:

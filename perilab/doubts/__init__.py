@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from perilab.bodies import Bar, Body
 from perilab.doubts import bodies, conditions, going_on, resolution
 from perilab.inputs.checks import Array
-from perilab.integrators import Clock
+from perilab.integrators import Clock, Integrator
 from perilab.solution import Solution
 from perilab.space import Operator
 
@@ -18,6 +18,7 @@ from perilab.space import Operator
 def doubts_before(
     body: Body,
     operator: Operator,
+    time: Integrator,
     clock: Clock,
     u: Array,
     v: Array,
@@ -25,6 +26,9 @@ def doubts_before(
 ) -> Iterator[str]:
     """About a run from the state (u, v)."""
     yield from bodies.idle_toughness(body, operator)
+    yield from bodies.idle_inclusions(body, operator)
+    if not time.inertia:
+        yield from bodies.ignored_without_inertia(body, resumed=start is not None)
     yield from resolution.unresolved_force(body, operator, clock, functions=False)
     if start is None:
         yield from resolution.missed_state(body, operator, u, v)

@@ -5,7 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from perilab.bodies import Bar, Body, Edge, Traction
+from perilab.bodies.inclusion import TOUGHNESS, Medium
 from perilab.inputs.checks import TIE
 from perilab.space import Operator
 from perilab.space.bonds import BREAKABLE
@@ -16,7 +19,7 @@ def idle_toughness(body: Body, operator: Operator) -> Iterator[str]:
     if not body.unbreakable:
         return
     sides = any(isinstance(part, str | Edge) for part in body.unbreakable)
-    if operator.bonds is None or not body.critical_stretch:
+    if operator.bonds is None or not body.breakable:
         yield (
             "unbreakable has no effect, since no bond of this material breaks. Use BondStretch "
             "with a critical_stretch or a fracture_energy, or leave unbreakable out."
@@ -40,3 +43,42 @@ def overlapping_tractions(bar: Bar) -> Iterator[str]:
             f"spread to a depth of one horizon, {horizon:g}, and the bar is {length:g} long. "
             "Use a shorter horizon or a longer bar."
         )
+
+
+def idle_inclusions(body: Body, operator: Operator) -> Iterator[str]:
+    """Inclusions that lie outside the body or between its nodes, or under later ones."""
+    if not body.inclusions:
+        return
+    grid = operator.grid
+    points = grid.points
+    if isinstance(body, Bar):  # its bonds feel what lies between the nodes
+        intervals = [each.where for each in body.inclusions if isinstance(each.where, tuple)]
+        middles = np.clip(np.reshape(intervals, (-1, 2)), *body.domain).mean(axis=1)
+        cells = np.linspace(*body.domain, 8 * grid.nodes[0] + 1)
+        inner = middles[(middles > body.domain[0]) & (middles < body.domain[1])]
+        points = (np.r_[(cells[1:] + cells[:-1]) / 2, inner],)
+    solid = True if grid.solid is None else grid.solid
+    covers = [inside & solid for inside in Medium(body, points, grid.slack).covers]
+    for n, inclusion in enumerate(body.inclusions):
+        if not covers[n].any():
+            yield (
+                f"inclusions[{n}] has little or no effect: {inclusion.where!r} holds no node. "
+                "Move it onto the body, enlarge it, or make h smaller."
+            )
+            continue
+        later = list(zip(body.inclusions[n + 1 :], covers[n + 1 :], strict=True))
+        for name in inclusion.given:
+            rivals = set(TOUGHNESS) if name in TOUGHNESS else {name}
+            over = [inside for other, inside in later if rivals & set(other.given)]
+            if over and not (covers[n] & ~np.any(over, axis=0)).any():
+                yield (
+                    f"inclusions[{n}].{name} has no effect: later inclusions lie over all of it. "
+                    "List it after them."
+                )
+
+
+def ignored_without_inertia(body: Body, resumed: bool) -> Iterator[str]:
+    if body.damping:
+        yield "damping has no effect under Static, in which nothing moves. Leave it out."
+    if not resumed and not all(field.zero for field in body.components("v0")):
+        yield "v0 has no effect under Static, which has no inertia. Use Verlet(), or leave v0 out."

@@ -75,7 +75,7 @@ def nodes_of(operator: Operator) -> Array:
     """The places [axis, node] of the solid nodes."""
     grid = operator.grid
     if grid.solid is None:
-        return grid.axes[0][None]
+        return grid.axes[0][None, grid.shown]
     return np.array([axis[i] for axis, i in zip(grid.axes, np.nonzero(grid.solid), strict=True)])
 
 

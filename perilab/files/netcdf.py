@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +36,7 @@ ATTRIBUTES = (
 MEANINGS = {
     "solid": "0 in holes and on notches",
     "bonds": "bonds at the last frame, 0 where absent or broken",
+    "with_layers": "x, u and v at the last frame, with the absorbing layers",
     **{name: f"{name} energy" for name in ENERGIES},
     "work": "work done by loads and moving supports",
 }
@@ -49,17 +50,20 @@ OPTIONAL_IN_FORMAT_1 = {
 }
 
 
-def to_dataset(run: Solution) -> xarray.Dataset:
+def to_dataset(run: Solution, without: Collection[str] = ()) -> xarray.Dataset:
     """A field that can be derived from the others is left out."""
     import xarray
 
     space = tuple(AXES[: run.dimensions])
-    recorded = [FIELDS[name] for name in ("u", "v", *run.fields) if name in FIELDS]
+    recorded = [
+        FIELDS[name] for name in ("u", "v", *run.fields) if name in FIELDS and name not in without
+    ]
     meanings = MEANINGS | {quantity.name: quantity.meaning for quantity in recorded}
     variables = {
         **{each.name: (each.axes(run.dimensions), getattr(run, each.name)) for each in recorded},
         "solid": (space, None if run.solid is None else run.solid.astype(np.uint8)),
         "bonds": (("bond", "column") if run.y is None else ("bond", *space), run.bonds),
+        "with_layers": (("row", "node"), run.with_layers),
         **{name: (("t",), getattr(run.energy, name)) for name in ENERGIES},
     }
     numbers = {name: getattr(run, name) for name in (*NUMBERS, *OPTIONAL_NUMBERS)}
@@ -95,8 +99,9 @@ def _checksum(attributes: Mapping[Any, Any], arrays: Mapping[Any, Array]) -> int
     return total
 
 
-def save(run: Solution, path: PathLike) -> None:
-    data = to_dataset(run)
+def save(run: Solution, path: PathLike, without: Collection[str] = ()) -> None:
+    """Write a run, or all of it but for some fields."""
+    data = to_dataset(run, without)
     with replacing(path) as scratch:
         data.to_netcdf(scratch, engine="h5netcdf")
         seal(scratch)
@@ -152,7 +157,7 @@ def _own_variables(data: h5py.File, attributes: dict[str, Any]) -> list[str]:
     if attributes["format_version"] > 1:
         return attributes["run_variables"].split()
     # Format 1 has no list, and a user's variable may have the name of one that this run lacks.
-    own = ["t", "x", "u", "v", *ENERGIES]
+    own = ["t", "x", "u", "v", "kinetic", "elastic", "external", "fracture", "work"]
     if data["u"].ndim > 2:
         own.append("y")
     for name, meaning in OPTIONAL_IN_FORMAT_1.items():
@@ -176,7 +181,7 @@ def _require_intact(attributes: dict[str, Any], arrays: dict[str, Array]) -> Non
 def _solution(attributes: dict[str, Any], arrays: dict[str, Array]) -> Solution:
     parameters = json.loads(attributes["parameters"])
     stages = (*parameters.pop("earlier"), parameters)
-    optional = ["y", *(name for name in FIELDS if name not in ("u", "v"))]
+    optional = ["y", "with_layers", *(name for name in FIELDS if name not in ("u", "v"))]
     fields: dict[str, Any] = {
         **{name: arrays.get(name) for name in optional},
         **{name: kind(attributes[name]) for name, kind in NUMBERS.items()},
@@ -184,7 +189,7 @@ def _solution(attributes: dict[str, Any], arrays: dict[str, Array]) -> Solution:
     }
     return Solution(
         *(arrays[name] for name in ("t", "x", "u", "v")),
-        energy=Energy(*(arrays[name] for name in ENERGIES)),
+        energy=Energy(**{name: arrays[name] for name in ENERGIES if name in arrays}),
         stages=tuple(migrated(stage, int(attributes["format_version"])) for stage in stages),
         bonds=arrays.get("bonds"),
         solid=arrays["solid"].astype(bool) if "solid" in arrays else None,

@@ -72,8 +72,13 @@ def history(run: Solution) -> pandas.DataFrame:
 
     names = ("kinetic", "elastic", "external", "fracture", "total", "work")
     columns = {"t": run.t} | {name: getattr(run.energy, name) for name in names}
-    if run.reaction is not None:
+    if run.energy.dissipated.any():
+        columns["dissipated"] = run.energy.dissipated
+    if run.reaction is not None and run.y is None:
         columns |= {"reaction_left": run.reaction[:, 0], "reaction_right": run.reaction[:, 1]}
+    elif run.reaction is not None:
+        for n, axis in np.ndindex(run.reaction.shape[1:]):
+            columns[f"reaction_{n}_{AXES[axis]}"] = run.reaction[:, n, axis]
     return pandas.DataFrame(columns)
 
 

@@ -2,7 +2,8 @@
 
 from perilab.integrators.base import Clock, Integrator
 from perilab.integrators.implicit_midpoint import ImplicitMidpoint
+from perilab.integrators.static import Static
 from perilab.integrators.trigonometric import Trigonometric
 from perilab.integrators.verlet import Verlet
 
-__all__ = ["Clock", "ImplicitMidpoint", "Integrator", "Trigonometric", "Verlet"]
+__all__ = ["Clock", "ImplicitMidpoint", "Integrator", "Static", "Trigonometric", "Verlet"]

@@ -21,6 +21,8 @@ class WithinSteps:
 
     #: The work of loads and supports beyond the trapezoidal rule, which the driver applies.
     work: float = 0.0
+    #: The energy that damping has taken.
+    dissipated: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Integrator(Spec):
 
     dt: float | None
     order: int
+    #: False for a scheme that only finds equilibria.
+    inertia = True
 
     def __init__(self, dt: float) -> None:
         self._keep(dt=positive("dt", dt))
@@ -90,6 +94,10 @@ class Integrator(Spec):
     def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
         """Why steps of dt will go wrong, if they will."""
         return None
+
+    def begin(self, operator: Operator, u: Array, v: Array, t: float) -> None:
+        """Make u and v the first frame, in place."""
+        operator.complete_step(u, v, t)
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         """Yield (step, u, v) for step = 1 ... clock.steps; u and v may be changed in place.

@@ -105,6 +105,15 @@ class Trigonometric(Integrator):
         self._check(nonnegative, "shift")
         self._check(lambda name, value: one_of(name, value, SAMPLES), "quadrature")
 
+    def concern(self, operator: Operator, u: Array, t: float, dt: float) -> str | None:
+        omega = math.sqrt(operator.stiffness.bound)
+        if operator.damping is None or dt * omega <= 2.5:
+            return None
+        return (
+            f"dt = {dt:.4g} is too long for damping, which acts between the steps and so misses "
+            f"the fastest modes. Use a dt below {2.5 / omega:.3g}, or ImplicitMidpoint."
+        )
+
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         if operator.linear and operator.steady:
             return self._leap(operator, u, v, clock)

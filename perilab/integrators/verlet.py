@@ -68,6 +68,8 @@ class Verlet(Integrator):
         # With no stiffness at rest, the limit at the start says little about later ones.
         crossing = operator.crossing_time if operator.crossing_time < math.inf else limit / 20
         step = min(0.8 * limit, crossing)
+        if operator.damping is not None:
+            step = min(step, 0.3 / np.max(operator.damping.rate))
         if step == math.inf:
             raise ValueError("dt cannot be chosen for a body with no stiffness; give Verlet(dt).")
         if not (signals := operator.signals()):
@@ -88,7 +90,8 @@ class Verlet(Integrator):
         )
 
     def march(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
-        steps = self._steps(operator, u, v, clock)
+        absorbs = operator.damping is not None and operator.damping.layers
+        steps = (self._absorbing_steps if absorbs else self._steps)(operator, u, v, clock)
         return steps if self.dt is None else watching_loads(steps, operator, clock)
 
     def _steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
@@ -104,6 +107,22 @@ class Verlet(Integrator):
             # Where nobody looks at this state, go on into the next step in one pass over memory.
             has_drifted = operator.steady and not clock.is_frame(step)
             apply_updates(*((kick, kick, drift) if has_drifted else (kick,)))
+            yield step, u, v
+
+    def _absorbing_steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
+        """The layers' extensions relax for half a step before and after the drift."""
+        assert operator.damping is not None
+        dt = clock.dt
+        a = operator.acceleration(u, clock.start)
+        for step in range(1, clock.steps + 1):
+            v += dt / 2 * a
+            moved = operator.damping.relax(u, dt / 2)
+            u += dt * v
+            moved += operator.damping.relax(u, dt / 2)
+            before = a
+            a = operator.accept(u, clock.time(step))
+            clock.within_steps.dissipated += operator.inner(before + a, moved) / 2
+            v += dt / 2 * a
             yield step, u, v
 
     @staticmethod

@@ -4,6 +4,7 @@ from perilab.materials.approximations import Linearised, Quadrature, Taylor, Tra
 from perilab.materials.base import Material
 from perilab.materials.linear import Constant, Gaussian, Micromodulus, Triangular
 from perilab.materials.nonlinear import BondStretch, Cubic, PairForce, Quadratic
+from perilab.materials.state_based import StateBased
 
 __all__ = [
     "BondStretch",
@@ -16,6 +17,7 @@ __all__ = [
     "PairForce",
     "Quadratic",
     "Quadrature",
+    "StateBased",
     "Taylor",
     "Trapezoidal",
     "Triangular",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,13 @@ class Bonds:
     fracture: float = 0.0
     #: The largest stretch so far of a bond that could break.
     peak_stretch: float = 0.0
+
+
+class Links(NamedTuple):
+    """The two ends of some bonds, as flat numbers of nodes. One past the last is a rigid layer."""
+
+    near: Array
+    far: Array
 
 
 def new_states(exists: Array | bool, tough_near: Array, tough_far: Array) -> Array:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from perilab.inputs.checks import Array
+from perilab.space.bonds import Links
 from perilab.space.grid import Grid
 from perilab.space.stiffness import Stiffness
 
@@ -32,6 +33,7 @@ class Pull(NamedTuple):
     #: The same, summed over each layer.
     layers: Array = NO_LAYERS
     #: The largest stretch of a bond that can break, and whether one is past its critical stretch.
+    #: That of a tougher bond is scaled down to the least critical stretch in the body.
     peak_stretch: float = 0.0
     overstretched: bool = False
     #: The parts of the grid in which `break_bonds` must look, for forces that tell parts apart.
@@ -58,16 +60,17 @@ class Forces:
     stiffens = True
     #: False if a user's Python function is involved, which may answer otherwise after the run.
     repeatable = True
+    #: The least critical stretch of any bond.
     critical_stretch = math.inf
 
     def new_bonds(self) -> Array | None:
         """The states of the bonds before the run, or None if none is ever absent."""
         return None
 
-    def pull(self, state: State, trial: bool = False, out: Array | None = None) -> Pull:
+    def pull(self, state: State, margin: float = 1.0, out: Array | None = None) -> Pull:
         """L(u), which may be written to `out`.
 
-        A bond past its critical stretch carries nothing, unless the state is only a `trial`.
+        A bond past `margin` times its critical stretch carries nothing.
         """
         raise NotImplementedError
 
@@ -86,6 +89,14 @@ class Forces:
         """-dL/du in this state."""
         raise NotImplementedError
 
+    def wave_stiffness(self, wavenumbers: Sequence[Array]) -> Array:
+        """As a vector, about rho omega^2 of each component in the waves of an endless grid."""
+        raise NotImplementedError
+
+    def links(self, bonds: Array | None) -> Iterator[Links]:
+        """Enough of the bonds to tell which nodes hang together."""
+        raise NotImplementedError
+
     def elastic(self, state: State) -> float:
         """The energy in the bonds, whose gradient is -V L(u)."""
         raise NotImplementedError
@@ -94,7 +105,7 @@ class Forces:
         """The fields of a result that follow from a state, by name, such as "damage"."""
         return {}
 
-    def break_bonds(self, state: State, pull: Pull) -> float:
+    def break_bonds(self, state: State, pull: Pull, margin: float) -> float:
         """Mark the overstretched ones of `state.bonds` as absent.
 
         Returns their energy at the critical stretch; the overshoot is an artefact of the step.

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from perilab.bodies import Body
-from perilab.bodies.regions import Region, Span
+from perilab.bodies.regions import Interval, Region, Span
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
 from perilab.space.rules import Space
@@ -45,14 +45,18 @@ class Grid:
     volume: float
     #: False at the nodes that are no part of the body; None on a bar, which has no holes.
     solid: Array | None = None
+    #: The nodes along the first axis that are no absorbing layer.
+    shown: slice = field(default_factory=lambda: slice(None))
 
     @classmethod
-    def of(cls, body: Body, space: Space) -> Grid:
-        """The nodes that the rule places in the body's box."""
-        axes = tuple(space.nodes(side) for side in body.box)
-        steps = tuple(space.cells(side).width for side in body.box)
+    def of(cls, body: Body, space: Space, box: Sequence[Interval] = ()) -> Grid:
+        """The nodes that the rule places in the body's box, or in a longer `box`."""
+        box = box or body.box
+        axes = tuple(space.nodes(side) for side in box)
+        steps = tuple(space.cells(side).width for side in box)
         volume = math.prod(step / len(space.places) for step in steps)
-        return cls(body, space, axes, steps, volume)
+        first, last = np.searchsorted(axes[0], np.array(body.box[0]) - TIE * steps[0]).tolist()
+        return cls(body, space, axes, steps, volume, shown=slice(first, last))
 
     @property
     def h(self) -> float:
@@ -91,14 +95,11 @@ class Grid:
         """A new vector of the fields' values. Only solid nodes are asked: a field may be
         singular inside a hole."""
         vector = np.zeros(self.shape)
-        for component, field in zip(self.components(vector), fields, strict=True):
-            if field.zero:
-                continue
-            points = self.points if len(self.axes) == 1 else np.broadcast_arrays(*self.points)
-            if self._has_gaps:
-                component[self.solid] = field(*(axis[self.solid] for axis in points), *t)
-            else:
-                component[...] = field(*points, *t)
+        for component, given in zip(self.components(vector), fields, strict=True):
+            if not given.zero:
+                where = self.solid if self._has_gaps else self.shown
+                points = (axis[where] for axis in np.broadcast_arrays(*self.points))
+                component[where] = given(*points, *t)
         return vector
 
     def nodes_in(self, region: Region | Span, name: str) -> Array:
@@ -115,7 +116,8 @@ class Grid:
 
     def unbreakable_nodes(self) -> Array:
         """Which nodes lie in one of the body's `unbreakable` regions."""
-        tough = np.zeros(self.nodes, bool)
+        tough = np.ones(self.nodes, bool)  # an absorbing layer stays whole
+        tough[self.shown] = False
         for n, region in enumerate(self.body.unbreakable_regions):
             tough |= self.nodes_in(region, f"unbreakable[{n}]")
         return tough

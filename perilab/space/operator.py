@@ -10,6 +10,7 @@ import numpy as np
 from perilab.errors import StepFailure
 from perilab.inputs.checks import TIE, Array
 from perilab.space.bonds import Bonds
+from perilab.space.damping import Damping
 from perilab.space.forces import Forces, Pull, State
 from perilab.space.loads import Loads, Remembered, Signal
 from perilab.space.stiffness import OmegaSquared
@@ -40,7 +41,12 @@ class Operator:
     """
 
     def __init__(
-        self, forces: Forces, loads: Loads, supports: Supports, density: float | Array
+        self,
+        forces: Forces,
+        loads: Loads,
+        supports: Supports,
+        density: float | Array,
+        damping: Damping | None = None,
     ) -> None:
         self.forces = forces
         self.loads = loads
@@ -51,8 +57,9 @@ class Operator:
         self.density = density
         self.mass = np.broadcast_to(density * self.grid.volume, self.grid.nodes)
         self.linear = forces.linear
-        #: Whether loads and supports are known not to change.
-        self.steady = loads.steady and supports.steady
+        self.damping = damping
+        #: Whether nothing is to be done between steps: no damping, no change of load or support.
+        self.steady = loads.steady and supports.steady and damping is None
         #: The time that the fastest long wave takes to cross a cell.
         self.crossing_time = math.inf
         if forces.modulus > 0:
@@ -66,12 +73,15 @@ class Operator:
     def _linearise(self) -> None:
         """Forget the linear part, which belongs to the bonds that there were."""
         self._stiffness: OmegaSquared | None = None
-        self._load = Remembered(self._linear_load, self.steady)
+        self._load = Remembered(self._linear_load, self.loads.steady and self.supports.steady)
 
     def initial(self) -> tuple[Array, Array]:
         """New arrays of the body's u0 and v0."""
         body = self.grid.body
-        return self.grid.sample(body.components("u0")), self.grid.sample(body.components("v0"))
+        u = self.grid.sample(body.components("u0"))
+        for layer in self.damping.layers if self.damping else ():  # it starts unstrained
+            u[layer.nodes] = u[layer.nodes][0]
+        return u, self.grid.sample(body.components("v0"))
 
     def signals(self) -> list[Signal]:
         """Each load and each motion of a support that changes."""
@@ -93,10 +103,10 @@ class Operator:
         if len(supports.held) and (u.ravel()[supports.held] != positions[supports.layers :]).any():
             u = u.copy()
             u.ravel()[supports.held] = positions[supports.layers :]
-        return State(u, positions[: supports.layers], self._states)
+        return State(u, positions[: supports.layers], self.states)
 
     @property
-    def _states(self) -> Array | None:
+    def states(self) -> Array | None:
         return None if self.bonds is None else self.bonds.states
 
     def acceleration(
@@ -107,7 +117,7 @@ class Operator:
         A bond past its critical stretch carries nothing, unless u is only a `trial`. The result
         may be written to `out`, if the caller lends that array.
         """
-        pull = self.forces.pull(self.state(u, t), trial, out)
+        pull = self.forces.pull(self.state(u, t), math.inf if trial else 1.0, out)
         return self._per_mass(self._with_loads(pull, t))
 
     def _with_loads(self, pull: Pull, t: float) -> Array:
@@ -135,7 +145,7 @@ class Operator:
     def stiffness(self) -> OmegaSquared:
         """Omega^2 of the body at rest. It is another object after bonds have broken."""
         if self._stiffness is None:
-            K = self.forces.stiffness(self._states)
+            K = self.forces.stiffness(self.states)
             self._stiffness = OmegaSquared(K, self.density, self.supports.held)
         return self._stiffness
 
@@ -151,12 +161,12 @@ class Operator:
         positions = supports.positions(t)
         parts = [
             self.loads.at(t),
-            self.forces.pull_at_rest(positions[: supports.layers], self._states),
+            self.forces.pull_at_rest(positions[: supports.layers], self.states),
         ]
         if positions[supports.layers :].any():
             parts.append(-self.stiffness.K(self.state(np.zeros(self.shape), t).u))
         forces = [part for part in parts if part is not None]
-        if not forces and self.steady:
+        if not forces and self.loads.steady and supports.steady:
             return None
         load = self._per_mass(sum(forces, np.zeros(self.shape)))
         load.flags.writeable = False
@@ -172,14 +182,15 @@ class Operator:
         )
         self._linearise()
 
-    def accept(self, u: Array, t: float, out: Array | None = None) -> Array:
+    def accept(self, u: Array, t: float, out: Array | None = None, margin: float = 1.0) -> Array:
         """Take u as the body's state at the time t, and break the bonds that it overstretches.
 
         The pass that finds them gives `acceleration(u, t)` too, which is returned. A scheme may
-        call this at the end of a step to save a pass; otherwise the driver does.
+        call this at the end of a step to save a pass; otherwise the driver does. With a `margin`
+        only the bonds past that many times their critical stretch break.
         """
         state = self.state(u, t)
-        pull = self.forces.pull(state, out=out)
+        pull = self.forces.pull(state, margin, out)
         before = None if self._accepted is None else self._accepted.squeezed
         turned_over = before is not None and self.forces.turned_over(before, state)
         if turned_over or pull.shortest <= COLLAPSED:
@@ -190,7 +201,7 @@ class Operator:
         if self.bonds is not None:
             self.bonds.peak_stretch = max(self.bonds.peak_stretch, pull.peak_stretch)
             if pull.overstretched:
-                self.bonds.fracture += self.forces.break_bonds(state, pull)
+                self.bonds.fracture += self.forces.break_bonds(state, pull, margin)
                 self._linearise()
         force = self._with_loads(pull, t)
         # Turning over takes a pass to see, so it is sought in the first step and after a squeeze.
@@ -200,7 +211,14 @@ class Operator:
         )
         return self._per_mass(force)
 
-    def complete_step(self, u: Array, v: Array, t: float) -> None:
+    def overload(self, u: Array, t: float) -> float:
+        """The largest stretch of a breakable bond over its critical stretch."""
+        if self.forces.critical_stretch == math.inf:
+            return 0.0
+        pull = self.forces.pull(self.state(u, t), margin=math.inf)
+        return pull.peak_stretch / self.forces.critical_stretch
+
+    def complete_step(self, u: Array, v: Array | None, t: float) -> None:
         """For the driver: accept the state that a scheme has reached, and hold its supports."""
         if not self.linear and not self._is_accepted(t):
             self.accept(u, t)
@@ -226,13 +244,28 @@ class Operator:
         pull = self.forces.pull(state)
         return self._on_handles(pull.layers, self._with_loads(pull, t))
 
-    def reactions(self, u: Array, t: float) -> Array:
+    def reactions(self, u: Array, t: float, inertia: bool = True) -> Array:
         """The force [condition, component] that each of the body's conditions exerts on it."""
         result = np.zeros((self.grid.body.condition_count, len(self.grid.axes)))
         if self.supports.grips:
             forces = self.support_forces(u, t)
+            if inertia and len(self.supports.held) and not self.supports.steady:
+                mass = self.mass.flat[self.supports.held % self.mass.size]
+                forces = forces + mass * self.supports.accelerations(t, 1e-3 * self.crossing_time)
             for grip in self.supports.grips:
                 result[grip.condition, grip.axis] = forces[grip.handles].sum()
         for traction in self.loads.tractions:
             result[traction.condition, traction.axis] = traction.value(t) * traction.area
+        return result
+
+    def travel(self, u: Array, t: float) -> Array:
+        """The mean displacement [condition, component] of what each condition holds or loads."""
+        result = np.zeros((self.grid.body.condition_count, len(self.grid.axes)))
+        positions = self.supports.positions(t)
+        for grip in self.supports.grips:
+            if len(own := positions[grip.handles]):
+                result[grip.condition, grip.axis] = own.mean()
+        for traction in self.loads.tractions:
+            moved = np.average(u.flat[traction.entries], weights=np.abs(traction.shares))
+            result[traction.condition, traction.axis] = moved
         return result

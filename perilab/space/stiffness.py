@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.linalg
@@ -96,6 +96,38 @@ class Multiplier(Stiffness):
 
     def __call__(self, u: Array) -> Array:
         return self.modes.multiply(self.modes.eigenvalues, u)
+
+
+class Assembled(Stiffness):
+    """A sparse matrix. `whole` has further unknowns after those of K, whose values are given."""
+
+    def __init__(self, whole: Any, size: int) -> None:
+        self.whole = whole
+        self.matrix = whole[:size, :size]
+        self.coupling = whole[:size, size:]
+        self.shape = (size,)
+        self.bound = float(abs(self.matrix).sum(axis=1).max())
+
+    @classmethod
+    def of_springs(cls, near: Array, far: Array, k: Array, size: int, outside: int) -> Assembled:
+        """The matrix of the energy sum of k (u_far - u_near)^2 / 2."""
+        from scipy.sparse import coo_array, diags_array
+
+        there = (k != 0) & (near != far)
+        shape = (size + outside,) * 2
+        one_way = coo_array((k[there], (near[there], far[there])), shape).tocsr()
+        both_ways = one_way + one_way.T
+        return cls((diags_array(both_ways.sum(axis=1)) - both_ways).tocsr(), size)
+
+    def __call__(self, u: Array) -> Array:
+        return self.matrix @ u
+
+    def factorise(self, diagonal: float | Array, c: float) -> Solver:
+        from scipy.sparse import diags_array
+        from scipy.sparse.linalg import splu
+
+        system = diags_array(diagonal + np.zeros(self.shape)) + c * self.matrix
+        return splu(system.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0).solve
 
 
 class OmegaSquared:

@@ -72,17 +72,21 @@ class Supports:
                 velocities[grip.handles] = (4 * later - latest) / (2 * instant)
         return velocities
 
+    def accelerations(self, t: float, instant: float) -> Array:
+        return (self._velocities(t + instant, instant) - self._velocities(t, instant)) / instant
+
     def begin(self, u: Array, t: float) -> None:
         """Start the handles that are given a velocity from where u has them."""
         self._anchor(np.r_[np.zeros(self.layers), u.ravel()[self.held]], t)
 
-    def impose(self, u: Array, v: Array, t: float, instant: float) -> None:
+    def impose(self, u: Array, v: Array | None, t: float, instant: float) -> None:
         """Put the held entries of u and v in their place at the end of a step."""
         if not len(self.held):
             return
         positions = self.positions(t)
         u.flat[self.held] = positions[self.layers :]
-        v.flat[self.held] = self._velocities(t, instant)[self.layers :]
+        if v is not None:
+            v.flat[self.held] = self._velocities(t, instant)[self.layers :]
         if not self.steady:
             self._anchor(positions, t)
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from perilab.bodies import Bar
-from perilab.space.bar import ends
+from perilab.bodies.inclusion import BOND_PROPERTIES
+from perilab.space.bar import absorbing, ends, graded
 from perilab.space.bar.compiled import CompiledForces
 from perilab.space.bar.linear import LinearForces
 from perilab.space.bar.nonlinear import NonlinearForces
@@ -15,29 +18,39 @@ from perilab.space.rules import Fourier, Space
 
 
 def footprint(bar: Bar, space: Space) -> Footprint:
-    breaks = bar.material.breakable
+    breaks = bar.breakable
     if isinstance(space, Fourier):
         if not bar.periodic:
             raise ValueError(
                 f"space = {space!r} needs a periodic bar, but ends = {bar.ends!r}. "
                 "Pass ends='periodic', or use Midpoint or Gauss."
             )
+        bar.require_uniform(f"space = {space!r}")
         if breaks:
             raise ValueError(f"space = {space!r} has no bonds to break; use Midpoint or Gauss.")
     kinds = len(space.places)
-    nodes = kinds * space.cells(bar.domain).count
+    nodes = kinds * (space.cells(bar.domain).count + sum(absorbing.margins(bar, space)))
     offsets = kinds * reach_in_cells(bar, space)
     states = 2 * (nodes + offsets) * offsets if breaks else 0
-    return Footprint(nodes, 300 * (nodes + offsets) + states, (24 if breaks else 16) * nodes)
+    factors = 130 * (nodes + offsets) * offsets if bar.varies_in(*BOND_PROPERTIES) else 0
+    work = 300 * (nodes + offsets) + states + factors
+    return Footprint(nodes, work, (24 if breaks else 16) * nodes)
 
 
 def discretise(bar: Bar, space: Space) -> Operator:
+    absorbs = "absorbing" in bar.sides
+    if absorbs:  # the layers go on with the bar's own cells
+        space = replace(space, h=space.cells(bar.domain).width)
     forces: LinearForces
-    if bar.material.linear:
+    if bar.varies_in(*BOND_PROPERTIES):
+        forces = graded.GradedForces(bar, space)
+    elif bar.material.linear:
         forces = LinearForces(bar, space)
     elif bar.material.compiled and not isinstance(space, Fourier):
         forces = CompiledForces(bar, space)
     else:
         forces = NonlinearForces(bar, space)
     loads = Loads(forces.grid, ends.tractions(bar, forces))
-    return Operator(forces, loads, ends.supports(bar), bar.rho)
+    density = graded.density(forces.grid) if bar.varies_in("rho") else bar.rho
+    damping = absorbing.damping(bar, forces.grid) if absorbs or bar.damping else None
+    return Operator(forces, loads, ends.supports(bar), density, damping)

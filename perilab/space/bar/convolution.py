@@ -30,7 +30,7 @@ class Convolution(Stiffness):
     def __init__(self, lattice: Lattice) -> None:
         self.lattice = lattice
         self.shape = (lattice.n,)
-        self.taps = _taps(lattice)
+        self.taps = taps_of(lattice, lattice.table.stiffness)
         self.reach = self.taps.shape[2] // 2
         self.diagonal = _diagonal(lattice)
         self.correlation = Correlation(self.taps, lattice.cells, lattice.periodic)
@@ -111,7 +111,8 @@ class Convolution(Stiffness):
         return lambda b: scipy.linalg.lapack.dpbtrs(factor, b, lower=1)[0]
 
 
-def _taps(lattice: Lattice) -> Array:
+def taps_of(lattice: Lattice, values: Array, to_the_left: float = 1) -> Array:
+    """values[q] for each bond to the right, and `to_the_left` times that for its mirror image."""
     table = lattice.table
     cells = lattice.cells
     m, far_kind = np.divmod(table.kind + table.shift, lattice.kinds)
@@ -121,8 +122,8 @@ def _taps(lattice: Lattice) -> Array:
     reach = int(np.abs(m[fits]).max(initial=0))
     to_the_right = np.zeros((lattice.kinds, lattice.kinds, 2 * reach + 1))
     place = table.kind[fits], far_kind[fits], reach + m[fits]
-    np.add.at(to_the_right, place, table.stiffness[fits])
-    return to_the_right + to_the_right.transpose(1, 0, 2)[:, :, ::-1]
+    np.add.at(to_the_right, place, values[fits])
+    return to_the_right + to_the_left * to_the_right.transpose(1, 0, 2)[:, :, ::-1]
 
 
 def _diagonal(lattice: Lattice) -> Array:

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from perilab.bodies import Bar
 from perilab.inputs.checks import Array
+from perilab.space.bar.absorbing import extent
 from perilab.space.bar.weights import bond_table
 from perilab.space.forces import Pull
 from perilab.space.rules import Space
@@ -52,7 +53,7 @@ class Lattice:
         self.periodic = bar.periodic
         self.held = bar.held
         self.kinds = self.table.kinds
-        self.cells = space.cells(bar.domain).count
+        self.cells = space.cells(extent(bar, space)).count
         self.n = self.cells * self.kinds
         pad_cells = -(-int(self.table.shift.max()) // self.kinds)
         self.pad = self.kinds * pad_cells

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from perilab.bodies import Bar
 from perilab.errors import UnstableMaterialError
 from perilab.inputs.checks import Array
-from perilab.space.bar.convolution import Convolution
+from perilab.space.bar.absorbing import extent
+from perilab.space.bar.convolution import Convolution, taps_of
+from perilab.space.bar.correlation import Correlation
 from perilab.space.bar.lattice import Lattice
 from perilab.space.bar.spectral import SpectralBonds
-from perilab.space.forces import Forces, Pull, State
+from perilab.space.bonds import Links
+from perilab.space.forces import Forces, Measure, Pull, State
 from perilab.space.grid import Grid
 from perilab.space.rules import Fourier, Space
 from perilab.space.stiffness import Stiffness
@@ -33,7 +37,7 @@ class LinearForces(Forces):
     def __init__(self, bar: Bar, space: Space) -> None:
         self.bar = bar
         self.material = bar.material
-        self.grid = Grid.of(bar, space)
+        self.grid = Grid.of(bar, space, [extent(bar, space)])
         self.bonds = (SpectralBonds if isinstance(space, Fourier) else Lattice)(bar, space)
         self._held_sides = [side for side in (0, 1) if bar.held[side]]
         self.modulus = self.material.modulus
@@ -85,7 +89,7 @@ class LinearForces(Forces):
             force += self._prestress.nodes
         return force
 
-    def pull(self, state: State, trial: bool = False, out: Array | None = None) -> Pull:
+    def pull(self, state: State, margin: float = 1.0, out: Array | None = None) -> Pull:
         force = self.K(state.u)
         np.negative(force, out=force)
         return Pull(self._add_pull_at_rest(force, state.layers), self._on_layers(state))
@@ -109,6 +113,71 @@ class LinearForces(Forces):
 
     def tangent(self, state: State) -> Stiffness:
         return self.K
+
+    def measures(self) -> dict[str, Measure]:
+        return {"stress": self.stress}
+
+    def stress(self, state: State) -> Array:
+        """The virial, sigma_i = (1 / 2) sum over j of k_ij xi_ij (u_j - u_i), with a signed xi.
+
+        Under `Fourier` the mode k of that is (i / 2) d(rho omega^2) / dk times the mode of u.
+        """
+        u = state.u - state.u[0]
+        if isinstance(self.bonds, SpectralBonds):
+            k = self.bonds.k
+            slope = self.material.symbol(1.000001 * k) - self.material.symbol(0.999999 * k)
+            factors = 0.5j * slope / (2e-6 * np.where(k > 0, k, 1))
+            return np.fft.irfft(factors * np.fft.rfft(u), len(u)) + self._stress_at_rest
+        table = self.bonds.table
+        total = self._moments(u) - u * self._moments(np.ones(len(u)))
+        for side in self._held_sides:
+            opening = state.layers[side] - self._near(state.u, side)
+            near = self._near(total, side)
+            near += (1 if side else -1) * self.bonds.overhang(table.stiffness * table.xi) * opening
+        return total / 2 + self._stress_at_rest
+
+    def _moments(self, u: Array) -> Array:
+        """sum over the nodes j of k_ij xi_ij u_j."""
+        kinds = len(self._moment_taps.taps)
+        result = np.zeros(len(u))
+        self._moment_taps.subtract(u.reshape(-1, kinds).T, out=result.reshape(-1, kinds).T)
+        return -result
+
+    @cached_property
+    def _moment_taps(self) -> Correlation:
+        lattice = self.bonds
+        assert isinstance(lattice, Lattice)
+        taps = taps_of(lattice, lattice.table.stiffness * lattice.table.xi, to_the_left=-1)
+        return Correlation(taps, lattice.cells, lattice.periodic)
+
+    @cached_property
+    def _stress_at_rest(self) -> Array | float:
+        at = self.bonds.at
+        if not np.any(force := self.material.force(at, np.zeros_like(at))):
+            return 0.0
+        groups = self.bonds.groups(np.zeros(self.grid.shape), np.zeros(2))
+        return self._virial((g.rows, g.weight * force[g.rows, None]) for g in groups)
+
+    def _virial(self, forces: Iterable[tuple[slice, Array]]) -> Array:
+        """Half of f xi at each end of each bond."""
+        xi = self.bonds.table.xi if isinstance(self.bonds, Lattice) else self.bonds.at
+        halves = ((rows, force * xi[rows, None] / 2) for rows, force in forces)
+        return self.bonds.collect(halves, far_sign=1).nodes
+
+    def wave_stiffness(self, wavenumbers: Sequence[Array]) -> Array:
+        (k,) = wavenumbers
+        if isinstance(self.bonds, SpectralBonds):
+            return self.material.symbol(k)
+        some = np.r_[0, np.geomspace(k[-1] / len(k) / 2, k[-1], 200)] if len(k) > 200 else k
+        table = self.bonds.table
+        values = 4 / table.kinds * np.sin(some[:, None] * table.xi / 2) ** 2 @ table.stiffness
+        return np.interp(k, some, values)
+
+    def links(self, bonds: Array | None) -> Iterator[Links]:
+        (n,) = self.grid.nodes
+        yield Links(np.arange(n - 1), np.arange(1, n))
+        if self._held_sides:
+            yield Links(np.array([0]), np.array([n]))
 
     def elastic(self, state: State) -> float:
         """V (u . K u / 2 + sum over ends of g a . (g / 2 - u) - p . u); p acts on layers too."""

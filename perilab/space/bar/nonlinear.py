@@ -42,15 +42,15 @@ class NonlinearForces(LinearForces):
                 group = group._replace(weight=group.weight * (state.bonds[group.rows] != ABSENT))
             yield group
 
-    def pull(self, state: State, trial: bool = False, out: Array | None = None) -> Pull:
-        pull = self._listed_pull(state, trial)
+    def pull(self, state: State, margin: float = 1.0, out: Array | None = None) -> Pull:
+        pull = self._listed_pull(state, margin)
         if not self.bonds.tail:
             return pull
         self._doubt_tail(state.u)
         rest = self.bonds.unlisted(state.u, state.layers)
         return pull._replace(nodes=pull.nodes + rest.nodes, layers=pull.layers + rest.layers)
 
-    def _listed_pull(self, state: State, trial: bool) -> Pull:
+    def _listed_pull(self, state: State, margin: float) -> Pull:
         least_strains = [0.0]
 
         def forces() -> Iterator[tuple[slice, Array]]:
@@ -117,6 +117,11 @@ class NonlinearForces(LinearForces):
             rest = self.bonds.unlisted(state.u, state.layers)
             energy -= (dot(rest.nodes, state.u) + dot(rest.layers, state.layers)) / 2
         return self.grid.volume * energy
+
+    def stress(self, state: State) -> Array:
+        """The virial, sigma_i = (1 / 2) sum over j of w_ij f(xi_ij, u_j - u_i) xi_ij."""
+        force = self.material.force
+        return self._virial((g.rows, g.weight * force(g.at, g.eta)) for g in self._groups(state))
 
     def _listed_energy(self, state: State) -> float:
         potential = self.material.potential

@@ -99,7 +99,13 @@ class SpectralBonds:
             eta = np.fft.irfft(self._difference(q) * modes, self.n)
             yield Group(q, self.at[q, None], eta, self._rule.weight[q, None])
 
-    def collect(self, forces: Iterable[tuple[slice, Array]]) -> Pull:
-        """Minus the transpose of the map from u to eta, so that energy and momentum are kept."""
-        modes = sum((self._difference(q).conj() * np.fft.rfft(f)).sum(0) for q, f in forces)
-        return Pull(-np.fft.irfft(modes, self.n), np.zeros(2))
+    def collect(self, forces: Iterable[tuple[slice, Array]], far_sign: float = -1) -> Pull:
+        """Add the force of each bond at x, and take it away at x + xi.
+
+        That is minus the transpose of the map from u to eta, so energy and momentum are kept.
+        """
+        modes = np.zeros(len(self.k), complex)
+        for q, force in forces:
+            both_ends = (1 + far_sign) + far_sign * self._difference(q).conj()
+            modes += (both_ends * np.fft.rfft(force + np.zeros(self.n))).sum(0)
+        return Pull(np.fft.irfft(modes, self.n), np.zeros(2))

@@ -13,6 +13,7 @@ from perilab.errors import warn
 from perilab.inputs.checks import TIE, Array
 from perilab.materials import Material
 from perilab.materials.kernel import STRONG
+from perilab.space.bar.absorbing import extent
 from perilab.space.grid import cell_share, require_neighbours
 from perilab.space.rules import Space
 
@@ -132,7 +133,7 @@ def bond_table(bar: Bar, space: Space) -> BondTable:
     elif not table.tail:
         table = replace(table, weight=table.weight * (material.calibration / table.modulus()))
     if _is_free(bar):
-        table = table.where(table.shift <= table.kinds * space.cells(bar.domain).count)
+        table = table.where(table.shift <= table.kinds * space.cells(extent(bar, space)).count)
     return table
 
 

@@ -60,24 +60,28 @@ class Factors(NamedTuple):
         return self.values[q, self.row]
 
 
-def product_of(factors: Sequence[Factor], lattice: Lattice) -> Factors:
+def tabulate(products: Sequence[Sequence[Factor]], lattice: Lattice) -> list[Factors]:
+    """The product of each list of factors. All keep the same rows, so one index serves them."""
     nx, ny = lattice.grid.nodes
     offsets = range(len(lattice.table.offsets))
 
-    def whole(q: int) -> Array:
-        values = np.ones((nx, ny))
-        for factor in factors:
-            values[lattice.ends_of(q).near] *= factor(q)
-        return values
+    def whole(q: int) -> list[Array]:
+        known = {factor: factor(q) for factor in set().union(*products)}
+        results = [np.ones((nx, ny)) for _ in products]
+        for values, factors in zip(results, products, strict=True):
+            for factor in factors:
+                values[lattice.ends_of(q).near] *= known[factor]
+        return results
 
     differs_from_next = np.arange(nx) == nx - 1
-    for q in offsets if factors else ():
-        differs_from_next[:-1] |= np.diff(whole(q), axis=0).any(axis=1)
+    for q in offsets if any(products) else ():
+        for values in whole(q):
+            differs_from_next[:-1] |= (values[1:] != values[:-1]).any(axis=1)
     i = np.arange(nx)
     last_rows = np.flatnonzero(differs_from_next)
     block = max(1, BLOCK // ny)
     keep = last_rows[np.searchsorted(last_rows, i)] - i < block
-    values = np.ones((len(offsets), keep.sum(), ny))
-    for q in offsets if factors else ():
-        values[q] = whole(q)[keep]
-    return Factors(values, row=np.cumsum(keep) - keep, block=block)
+    kept = np.ones((len(products), len(offsets), keep.sum(), ny))
+    for q in offsets if any(products) else ():
+        kept[:, q] = [values[keep] for values in whole(q)]
+    return [Factors(values, row=np.cumsum(keep) - keep, block=block) for values in kept]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from perilab.bodies import Plate
 from perilab.bodies.regions import Interval, Point, segments_meet
 from perilab.inputs.checks import Array
-from perilab.space.bonds import ABSENT, new_states
+from perilab.space.bonds import ABSENT, Links, new_states
 from perilab.space.grid import Grid
 from perilab.space.plate.weights import BondTable
 
@@ -66,6 +66,13 @@ class Lattice:
             total[near] += values
             total[far] += values
         return total
+
+    def links(self, states: Array) -> Iterator[Links]:
+        node = np.arange(np.prod(self.grid.nodes)).reshape(self.grid.nodes)
+        for q in np.argsort(self.table.length).tolist():
+            near, far = self.ends_of(q)
+            there = states[q][near] != ABSENT
+            yield Links(node[near][there], node[far][there])
 
     def _between_solid_nodes(self) -> Array:
         solid = self.grid.solid

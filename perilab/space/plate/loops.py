@@ -31,6 +31,8 @@ class Table(NamedTuple):
     inverse_square: Array
     strength: Array
     factors: Array
+    #: The growth at which the frailest bond breaks, over that of each; empty if all are alike.
+    frailty: Array
     factor_row: Array
     block: int
 
@@ -45,7 +47,7 @@ class Run(NamedTuple):
     factor: int
 
 
-def growth_at(stretch: float) -> float:
+def growth_at(stretch: Any) -> Any:
     return stretch * (2 + stretch)
 
 
@@ -55,13 +57,13 @@ def stretch_at(growth: float) -> float:
 
 
 @inline
-def _growth(xi_x: float, xi_y: float, inverse_square: float, eta_x: float, eta_y: float) -> float:
+def growth(xi_x: float, xi_y: float, inverse_square: float, eta_x: float, eta_y: float) -> float:
     """g = eta . (2 xi + eta) / |xi|^2."""
     return (eta_x * (xi_x + (xi_x + eta_x)) + eta_y * (xi_y + (xi_y + eta_y))) * inverse_square
 
 
 @inline
-def _run(table: Table, q: int, i: int, nx: int, ny: int) -> Run:
+def run_of(table: Table, q: int, i: int, nx: int, ny: int) -> Run:
     """The bonds of offset q that start in the block at row i."""
     di = table.offsets[q, 0]
     dj = table.offsets[q, 1]
@@ -72,14 +74,19 @@ def _run(table: Table, q: int, i: int, nx: int, ny: int) -> Run:
 
 
 @inline
-def _bits(value: float) -> Any:
+def frailties(table: Table, q: int, run: Run) -> Array:
+    return table.frailty[q, run.factor :]
+
+
+@inline
+def bits(value: float) -> Any:
     """A running maximum of floats does not vectorise, but one of their bits does. As signed
     integers they rank the positive numbers, and as unsigned ones the negative numbers by size."""
     return np.float64(value).view(np.int64)
 
 
 @inline
-def _value(bits: Any) -> float:
+def from_bits(bits: Any) -> float:
     return np.int64(bits).view(np.float64)
 
 
@@ -90,13 +97,13 @@ def _clear(values: Array) -> None:
 
 
 @kernel
-def _add(total: Array, values: Array) -> None:
+def add(total: Array, values: Array) -> None:
     for j in range(min(len(total), len(values))):
         total[j] += values[j]
 
 
 @kernel
-def _open_block(total: Array, table: Table, i: int, ny: int) -> None:
+def open_block(total: Array, table: Table, i: int, ny: int) -> None:
     """Clear the rows that the block at row i is the first to reach, just before their use."""
     ahead = table.offsets[:, 0].max()
     first = (i + ahead) * ny if i else 0
@@ -105,10 +112,10 @@ def _open_block(total: Array, table: Table, i: int, ny: int) -> None:
 
 
 @kernel
-def _close_block(total: Array, own: Array, first: int) -> None:
+def close_block(total: Array, own: Array, first: int) -> None:
     """Near ends are summed in `own`, apart from `total`, so that a loop's stores never overlap."""
     for axis in range(2):
-        _add(total[axis, first:], own[axis])
+        add(total[axis, first:], own[axis])
         _clear(own[axis])
 
 
@@ -126,10 +133,10 @@ def forces(u: Array, table: Table, bonds: Array, limit: float, out: Array) -> An
     peaks = np.zeros(-(-nx // table.block))
     least = np.uint64(0)
     for i in range(0, nx, table.block):
-        _open_block(total, table, i, ny)
+        open_block(total, table, i, ny)
         peak: Any = 0
         for q in range(len(bonds)):
-            run = _run(table, q, i, nx, ny)
+            run = run_of(table, q, i, nx, ny)
             xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
             inverse_square = table.inverse_square[q]
             spring = table.strength[q] * math.sqrt(inverse_square)
@@ -139,14 +146,15 @@ def forces(u: Array, table: Table, bonds: Array, limit: float, out: Array) -> An
             on_far_x, on_far_y = total[0, run.far :], total[1, run.far :]
             state = states[q, run.near :]
             factor = table.factors[q, run.factor :]
+            frailty = frailties(table, q, run)
             for j in range(run.size):
                 eta_x = far_x[j] - near_x[j]
                 eta_y = far_y[j] - near_y[j]
-                g = _growth(xi_x, xi_y, inverse_square, eta_x, eta_y)
+                g = growth(xi_x, xi_y, inverse_square, eta_x, eta_y)
                 there = state[j] != ABSENT
-                at_risk = g if state[j] == BREAKABLE else 0.0
-                peak = max(peak, _bits(at_risk))
-                least = max(least, np.uint64(_bits(g if there else 0.0)))
+                at_risk = (g * frailty[j] if len(frailty) else g) if state[j] == BREAKABLE else 0.0
+                peak = max(peak, bits(at_risk))
+                least = max(least, np.uint64(bits(g if there else 0.0)))
                 # c s / |y|, since s / (1 + s) = g / (1 + g + sqrt(1 + g))
                 tension = spring * factor[j] * g / (1 + g + math.sqrt(1 + g))
                 tension = tension if there & (at_risk <= limit) else 0.0
@@ -156,9 +164,9 @@ def forces(u: Array, table: Table, bonds: Array, limit: float, out: Array) -> An
                 on_near_y[j] += force_y
                 on_far_x[j] -= force_x
                 on_far_y[j] -= force_y
-        peaks[i // table.block] = _value(peak)
-        _close_block(total, own, i * ny)
-    return peaks, _value(least)
+        peaks[i // table.block] = from_bits(peak)
+        close_block(total, own, i * ny)
+    return peaks, from_bits(least)
 
 
 @kernel
@@ -173,9 +181,9 @@ def tangent(u: Array, p: Array, table: Table, bonds: Array) -> Array:
     total = np.empty((2, nx * ny))
     own = np.zeros((2, table.block * ny))
     for i in range(0, nx, table.block):
-        _open_block(total, table, i, ny)
+        open_block(total, table, i, ny)
         for q in range(len(bonds)):
-            run = _run(table, q, i, nx, ny)
+            run = run_of(table, q, i, nx, ny)
             xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
             inverse_square = table.inverse_square[q]
             spring = table.strength[q] * math.sqrt(inverse_square)
@@ -208,41 +216,49 @@ def tangent(u: Array, p: Array, table: Table, bonds: Array) -> Array:
                 on_near_y[j] += force_y
                 on_far_x[j] -= force_x
                 on_far_y[j] -= force_y
-        _close_block(total, own, i * ny)
+        close_block(total, own, i * ny)
     return total.reshape(2, nx, ny)
 
 
 @kernel
-def _growths(u: Array, table: Table, q: int, run: Run, out: Array) -> None:
+def growths(u: Array, table: Table, q: int, run: Run, out: Array) -> None:
     ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
     xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
     inverse_square = table.inverse_square[q]
     near_x, near_y = ux[run.near :], uy[run.near :]
     far_x, far_y = ux[run.far :], uy[run.far :]
     for j in range(run.size):
-        out[j] = _growth(xi_x, xi_y, inverse_square, far_x[j] - near_x[j], far_y[j] - near_y[j])
+        out[j] = growth(xi_x, xi_y, inverse_square, far_x[j] - near_x[j], far_y[j] - near_y[j])
 
 
 @kernel
-def break_bonds(u: Array, table: Table, bonds: Array, limit: float, suspects: Array) -> float:
-    """Break the bonds past `limit` in the suspected blocks; returns their sum of c |xi|."""
+def break_bonds(
+    u: Array, table: Table, bonds: Array, limit: float, critical: float, suspects: Array
+) -> float:
+    """Break the bonds past `limit` in the suspected blocks.
+
+    Returns their sum of c |xi| s^2 / 2 at the `critical` growth.
+    """
     nx, ny = bonds.shape[1:]
     states = bonds.reshape(len(bonds), nx * ny)
     g = np.empty(table.block * ny)
-    lost = 0.0
+    energy = 0.0
     for i in range(0, nx, table.block):
         if not suspects[i // table.block]:
             continue
         for q in range(len(bonds)):
-            run = _run(table, q, i, nx, ny)
-            _growths(u, table, q, run, g)
+            run = run_of(table, q, i, nx, ny)
+            growths(u, table, q, run, g)
             state = states[q, run.near :]
-            whole = table.strength[q] / math.sqrt(table.inverse_square[q])
+            frailty = frailties(table, q, run)
+            half = table.strength[q] / (2 * math.sqrt(table.inverse_square[q]))
             for j in range(run.size):
-                if g[j] > limit and state[j] == BREAKABLE:
+                share = frailty[j] if len(frailty) else 1.0
+                if g[j] * share > limit and state[j] == BREAKABLE:
                     state[j] = ABSENT
-                    lost += whole * table.factors[q, run.factor + j]
-    return lost
+                    stretch = critical / share / (1 + math.sqrt(1 + critical / share))
+                    energy += half * table.factors[q, run.factor + j] * stretch**2
+    return energy
 
 
 @kernel
@@ -253,16 +269,16 @@ def energy_density(u: Array, table: Table, bonds: Array) -> Array:
     values = np.empty(table.block * ny)
     for i in range(0, nx, table.block):
         for q in range(len(bonds)):
-            run = _run(table, q, i, nx, ny)
-            _growths(u, table, q, run, values)
+            run = run_of(table, q, i, nx, ny)
+            growths(u, table, q, run, values)
             state = states[q, run.near :]
             factor = table.factors[q, run.factor :]
             quarter = table.strength[q] / (4 * math.sqrt(table.inverse_square[q]))
             for j in range(run.size):
                 stretch = values[j] / (1 + math.sqrt(1 + values[j]))
                 values[j] = quarter * factor[j] * stretch**2 if state[j] != ABSENT else 0.0
-            _add(total[run.near :], values[: run.size])
-            _add(total[run.far :], values[: run.size])
+            add(total[run.near :], values[: run.size])
+            add(total[run.far :], values[: run.size])
     return total.reshape(nx, ny)
 
 

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from perilab.bodies import Plate
+from perilab.bodies.inclusion import BOND_PROPERTIES
 from perilab.inputs.checks import Array
-from perilab.space.bonds import damage
+from perilab.space.bonds import Links, damage
 from perilab.space.forces import Forces, Measure, Pull, State
 from perilab.space.grid import Grid
-from perilab.space.plate import factors
+from perilab.space.plate import factors, graded, tensors
+from perilab.space.plate.factors import Factor
 from perilab.space.plate.lattice import Lattice
 from perilab.space.plate.weights import bond_table
 from perilab.space.rules import Space
@@ -30,33 +34,65 @@ class StretchForces(Forces):
     def __init__(self, plate: Plate, space: Space) -> None:
         from perilab.space.plate import loops
 
+        self.plate = plate
+        self._loops = loops
         box = Grid.of(plate, space)
-        self.lattice = Lattice(plate, box, bond_table(plate, *box.steps))
-        self.grid = self.lattice.grid
+        self.lattice = lattice = Lattice(plate, box, bond_table(plate, *box.steps))
+        self.grid = lattice.grid
         self.modulus = plate.rho * plate.wave_speeds["pressure"] ** 2
         self.critical_stretch = plate.critical_stretch or math.inf
-        corrections = [factors.surface_correction(self.lattice)] if plate.surface_correction else []
-        self.factors = factors.product_of(corrections, self.lattice)
-        table = self.lattice.table
-        self._loops = loops
-        self._table = loops.Table(
-            offsets=table.offsets,
-            xi=table.xi,
-            inverse_square=table.length**-2,
-            strength=table.strength,
-            factors=self.factors.values.reshape(len(table.offsets), -1),
-            factor_row=self.factors.row,
-            block=self.factors.block,
+        material = []
+        if plate.varies_in("E", "poisson"):
+            material.append(graded.in_series(plate, lattice))
+            poisson = graded.at_nodes(self.grid, "poisson")
+            shear = graded.at_nodes(self.grid, "E") / (2 * (1 + poisson))
+            self.modulus = float((shear * (1 + plate.bulk_over_shear(poisson))).max())
+        frailty = self._frailty() if plate.breakable and plate.varies_in(*BOND_PROPERTIES) else []
+        self.factors = factors.tabulate([*frailty, *self._products(material)], lattice)
+        self._frailties = self.factors.pop(0) if frailty else None
+        count = len(lattice.table.offsets)
+        self.table = loops.Table(
+            offsets=lattice.table.offsets,
+            xi=lattice.table.xi,
+            inverse_square=lattice.table.length**-2,
+            strength=lattice.table.strength,
+            factors=self.factors[0].values.reshape(count, -1),
+            frailty=self._frailties.values.reshape(count, -1)
+            if self._frailties
+            else np.empty((count, 0)),
+            factor_row=self.factors[0].row,
+            block=self.factors[0].block,
         )
+
+    def _products(self, material: list[Factor]) -> list[list[Factor]]:
+        """The first list is that of the factors on c, given those of the inclusions."""
+        if self.plate.surface_correction:
+            return [[*material, factors.surface_correction(self.lattice)]]
+        return [material]
+
+    def _frailty(self) -> list[list[Factor]]:
+        """The growth at which the weakest bond breaks, over that of each."""
+        own = graded.weakest_link(self.lattice)
+        self.critical_stretch = float(min(own(q).min() for q in range(len(self.lattice.states))))
+        growth_at = self._loops.growth_at
+        least = growth_at(self.critical_stretch)
+        return [[lambda q: least / growth_at(own(q))]] if least < math.inf else []
+
+    def critical_stretches(self, q: int) -> Array | float:
+        """Of the bonds [i, j] of one offset; 0 for those that never break."""
+        if self._frailties is None:
+            return self.critical_stretch
+        frailty = self._frailties.of(q)
+        growth = self._loops.growth_at(self.critical_stretch) / np.where(frailty, frailty, np.inf)
+        return np.sqrt(1 + growth) - 1
 
     def new_bonds(self) -> Array:
         return self.lattice.states.copy()
 
-    def pull(self, state: State, trial: bool = False, out: Array | None = None) -> Pull:
+    def pull(self, state: State, margin: float = 1.0, out: Array | None = None) -> Pull:
         out = np.empty(self.grid.shape) if out is None else out
-        critical = math.inf if trial else self.critical_stretch
-        limit = self._loops.growth_at(critical)
-        peaks, least = self._loops.forces(state.u, self._table, state.bonds, limit, out)
+        limit = self._loops.growth_at(margin * self.critical_stretch)
+        peaks, least = self._forces(state, limit, out)
         peak = float(peaks.max())
         return Pull(
             out,
@@ -66,14 +102,32 @@ class StretchForces(Forces):
             shortest=math.sqrt(max(1 + least, 0)),
         )
 
-    def break_bonds(self, state: State, pull: Pull) -> float:
-        limit = self._loops.growth_at(self.critical_stretch)
-        lost = self._loops.break_bonds(state.u, self._table, state.bonds, limit, pull.suspects)
-        return self.grid.volume * lost * self.critical_stretch**2 / 2
+    def _forces(self, state: State, limit: float, out: Array) -> Any:
+        return self._loops.forces(state.u, self.table, state.bonds, limit, out)
+
+    def break_bonds(self, state: State, pull: Pull, margin: float) -> float:
+        limit = self._loops.growth_at(margin * self.critical_stretch)
+        critical = self._loops.growth_at(self.critical_stretch)
+        return self.grid.volume * self._loops.break_bonds(
+            state.u, self.table, state.bonds, limit, critical, pull.suspects
+        )
+
+    def wave_stiffness(self, wavenumbers: Sequence[Array]) -> Array:
+        """2 sum over q of (c / |xi|) n_a^2 (1 - cos k_x xi_x cos k_y xi_y) for the component a."""
+        table = self.lattice.table
+        along_x, along_y = (
+            np.cos(np.outer(k, xi)) for k, xi in zip(wavenumbers, table.xi.T, strict=True)
+        )
+        springs = 2 * table.strength * table.xi.T**2 / table.length**3
+        return np.array([own.sum() - (along_x * own) @ along_y.T for own in springs])
+
+    def links(self, bonds: Array | None) -> Iterator[Links]:
+        assert bonds is not None
+        return self.lattice.links(bonds)
 
     def turned_over(self, before: Array, state: State) -> bool:
         """A plate may rotate, but not by a right angle in one step."""
-        return self._loops.turned_over(before, state.u, self._table, state.bonds)
+        return self._loops.turned_over(before, state.u, self.table, state.bonds)
 
     def stiffness(self, bonds: Array | None) -> Stiffness:
         """(K p)_i = sum over j of (c_ij / |xi|) n n . (p_i - p_j), with n = xi / |xi|."""
@@ -83,7 +137,7 @@ class StretchForces(Forces):
         table = self.lattice.table
         spring = table.strength / table.length
         mean, cosine, sine = (
-            self.lattice.attached(bonds, spring * harmonic, self.factors.of)
+            self.lattice.attached(bonds, spring * harmonic, self.factors[0].of)
             for harmonic in (1, np.cos(2 * table.angle), np.sin(2 * table.angle))
         )
         bound = float((mean + np.hypot(cosine, sine)).max())
@@ -93,18 +147,20 @@ class StretchForces(Forces):
         """The same with n n + (s / (1 + s)) (1 - n n) for n n, where n = y / |y|."""
         assert state.bonds is not None
         table = self.lattice.table
-        springs = self.lattice.attached(state.bonds, table.strength / table.length, self.factors.of)
+        springs = self.lattice.attached(
+            state.bonds, table.strength / table.length, self.factors[0].of
+        )
         return self._derivative(state.u.copy(), state.bonds, 2 * float(springs.max()))
 
     def _derivative(self, u: Array, bonds: Array, bound: float) -> Stiffness:
         def apply(p: Array) -> Array:
-            return self._loops.tangent(u, np.ascontiguousarray(p), self._table, bonds)
+            return self._loops.tangent(u, np.ascontiguousarray(p), self.table, bonds)
 
         return Action(apply, self.grid.shape, bound)
 
     def energy_density(self, state: State) -> Array:
         """W_i = sum over j of c_ij |xi| s^2 / 4: each node has half of each of its bonds."""
-        return self._loops.energy_density(state.u, self._table, state.bonds)
+        return self._loops.energy_density(state.u, self.table, state.bonds)
 
     def elastic(self, state: State) -> float:
         return self.grid.volume * float(self.energy_density(state).sum())
@@ -118,4 +174,16 @@ class StretchForces(Forces):
         return self.lattice.attached(self.lattice.uncut, self.lattice.table.strength)
 
     def measures(self) -> dict[str, Measure]:
-        return {"damage": self.damage, "energy_density": self.energy_density}
+        return {
+            "damage": self.damage,
+            "energy_density": self.energy_density,
+            "stress": self.stress,
+            "strain": partial(tensors.strain, self.lattice),
+        }
+
+    def stress(self, state: State) -> Array:
+        return tensors.virial(self.lattice, state, self._pull_by_stretch)
+
+    def _pull_by_stretch(self, bonds: tensors.Bonds, stretch: Array) -> Array:
+        factor = self.factors[0].of(bonds.q)[bonds.ends.near]
+        return self.lattice.table.strength[bonds.q] * factor * stretch
