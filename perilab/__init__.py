@@ -16,6 +16,8 @@ from perilab.bodies import (
     Inclusion,
     Motion,
     Plate,
+    Polygon,
+    Pressure,
     Traction,
     Velocity,
     Where,
@@ -58,7 +60,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Bar", "Plate", "Box", "Disc", "Edge", "Clamp", "Motion", "Traction", "Velocity",
-    "Inclusion", "Where", "StateBased", "Static",
+    "Inclusion", "Where", "Polygon", "Pressure", "StateBased", "Static",
     "Gaussian", "Constant", "Triangular", "Micromodulus",
     "BondStretch", "Quadratic", "Cubic", "PairForce",
     "Linearised", "Taylor", "Trapezoidal", "Quadrature",

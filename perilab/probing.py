@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ class Interpolation:
         self.run = run
         self.bonds = bonds
         self.body = run.parameters["body"]
-        self.axes = [run.x] if run.y is None else [run.x, run.y]
+        self.axes = run.axes
         self.slack = 1e3 * TIE * run.h
 
     def at(self, point: list[float], values: Array) -> Array:
@@ -118,14 +119,16 @@ class Interpolation:
 
     def _is_tip(self, point: list[float], notch: list[list[float]]) -> bool:
         """Whether the point is an end of the notch inside the plate, where its faces meet."""
-        sides = zip(point, self.body["domain"], strict=True)
+        sides = zip(point, self.run.box, strict=True)
         inside = all(low + self.slack < at < high - self.slack for at, (low, high) in sides)
-        return inside and any(math.dist(point, end) <= self.slack for end in notch)
+        ends = notch[0], notch[-1]
+        return inside and any(math.dist(point, end) <= self.slack for end in ends)
 
     def _notched(self, p: Sequence[float], q: Sequence[float], notches: list[Any]) -> bool:
         if math.dist(p, q) == 0:
             return False
-        return any(segments_meet((p[0], p[1]), (q[0], q[1]), a, b, self.slack) for a, b in notches)
+        segments = (segment for notch in notches for segment in itertools.pairwise(notch))
+        return any(segments_meet((p[0], p[1]), (q[0], q[1]), a, b, self.slack) for a, b in segments)
 
     def _cracked(self, one: Corner, other: Corner) -> Array:
         """For each frame, whether a crack or a hole lies between two corners of a cell."""
@@ -141,10 +144,21 @@ class Interpolation:
             return never
         if self._notched(near.place, far.place, self.body.get("notches", [])):
             return never  # the point sees both, so it lies beyond the notch's tip
-        holes = rebuild(self.body.get("holes", []))
-        if any(hole.blocks(near.place, far.place, self.slack) for hole in holes):
+        if self.run.y is not None and self._crosses_a_rim(near.place, far.place):
             return ~never
         return self._frames_since_break(near.node, far.node, np.subtract(far.place, near.place))
+
+    def _crosses_a_rim(self, p: Any, q: Any) -> bool:
+        """Of a hole or of the outline, as far as they are no Python functions."""
+        shapes = [(hole, False) for hole in self.body["holes"]]
+        if isinstance(self.body["domain"], dict):
+            shapes.append((self.body["domain"], True))
+        for data, inside in shapes:
+            with suppress(ValueError):
+                boxed = data | {"within": self.run.box} if data["type"] == "Where" else data
+                if any(each.meets(p, q, self.slack) for each in rebuild(boxed).barriers(inside)):
+                    return True
+        return False
 
     def _bonds_to_the_right(self) -> Array:
         """The state of the bond from each node of a bar to the next: the shortest of each kind."""
@@ -160,7 +174,7 @@ class Interpolation:
     def _plate_bond(self, near: tuple[int, ...], far: tuple[int, ...]) -> int:
         assert self.bonds is not None
         shape = self.bonds.shape[1:]
-        hx, hy = np.ptp(self.body["domain"], axis=1) / shape
+        hx, hy = np.ptp(self.run.box, axis=1) / shape
         offsets = bond_offsets(self.body["material"]["horizon"], hx, hy)
         listed = offsets[(np.abs(offsets) < shape).all(axis=1)].tolist()
         return int(self.bonds[listed.index(np.subtract(far, near).tolist()), *near])

@@ -125,6 +125,19 @@ class Solution:
     def dimensions(self) -> int:
         return 1 if self.y is None else 2
 
+    @property
+    def box(self) -> list[tuple[float, float]]:
+        """The body's extent along each axis."""
+        domain = self.parameters["body"]["domain"]
+        if isinstance(domain, dict):  # a shape, round which the cells of a plate lie
+            halves = [np.diff(axis[:2]).sum() / 2 or self.h / 2 for axis in self.axes]
+            return [(a[0] - half, a[-1] + half) for a, half in zip(self.axes, halves, strict=True)]
+        return [(low, high) for low, high in np.reshape(domain, (-1, 2)).tolist()]
+
+    @property
+    def axes(self) -> list[Array]:
+        return [self.x] if self.y is None else [self.x, self.y]
+
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "fields": {name: getattr(self, name) for name in self.fields}}
 

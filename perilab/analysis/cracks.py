@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -68,7 +69,7 @@ def track_crack(
     threshold = positive("threshold", threshold)
     plate = run.parameters["body"]
     horizon = plate["material"]["horizon"]
-    start = _notch_ends(plate, notch) if origin is None else _origin(plate, origin, run.h)
+    start = _notch_ends(run, notch) if origin is None else _origin(run, origin)
     history = _history(run, start, threshold)
     if start.root is None:
         heading = _longest_branch(history.frames[-1], horizon, run.h)
@@ -126,7 +127,7 @@ def _beside_notches(nodes: Array, notches: list, horizon: float, h: float) -> Ar
     """The nodes within a horizon of a notch's faces, which are damaged from the start."""
     beside = np.zeros(nodes.shape, bool)
     slack = 1e-6 * h
-    for first, second in notches:
+    for first, second in (each for notch in notches for each in itertools.pairwise(notch)):
         a = complex(*first)
         b = complex(*second)
         length = abs(b - a)
@@ -172,32 +173,41 @@ class _Arm(NamedTuple):
         return complex(outer[np.abs(outer - lead) < 2 * self.horizon].mean())
 
 
-def _origin(plate: dict, origin: Any, h: float) -> _Start:
+def _origin(run: Solution, origin: Any) -> _Start:
     """The notch that ends at `origin`, or else that point alone."""
     at = point("origin", origin)
-    if not all(low <= x <= high for x, (low, high) in zip(at, plate["domain"], strict=True)):
-        raise ValueError(f"origin = {at} lies outside the plate {plate['domain']}.")
-    for ends in plate["notches"]:
-        for root, tip in (ends, ends[::-1]):
-            if math.dist(tip, at) < h / 2:
+    if not all(low <= x <= high for x, (low, high) in zip(at, run.box, strict=True)):
+        raise ValueError(f"origin = {at} lies outside the plate {run.box}.")
+    for points in run.parameters["body"]["notches"]:
+        for root, tip in (points[-2:], points[1::-1]):
+            if math.dist(tip, at) < run.h / 2:
                 return _Start(complex(*root), complex(*tip))
     return _Start(root=None, tip=complex(*at))
 
 
-def _notch_ends(plate: dict, notch: int) -> _Start:
-    """The tip of a notch is its second point, unless only that lies on the edge."""
-    if whole("notch", notch, 0) >= len(plate["notches"]):
+def _notch_ends(run: Solution, notch: int) -> _Start:
+    """The tip of a notch is its last point, unless only that lies on the edge."""
+    notches = run.parameters["body"]["notches"]
+    if whole("notch", notch, 0) >= len(notches):
         raise ValueError(
-            f"notch = {notch}, but the plate has {len(plate['notches'])} notches, counted from 0. "
+            f"notch = {notch}, but the plate has {len(notches)} notches, counted from 0. "
             "For a crack that starts elsewhere give origin=(x, y)."
         )
-    ends = plate["notches"][notch]
-    inner = [
-        all(low < at < high for at, (low, high) in zip(end, plate["domain"], strict=True))
-        for end in ends
-    ]
-    root, tip = ends[::-1] if inner == [True, False] else ends
+    points = notches[notch]
+    inner = [_is_inner(run, end) for end in (points[0], points[-1])]
+    root, tip = points[1::-1] if inner == [True, False] else points[-2:]
     return _Start(complex(*root), complex(*tip))
+
+
+def _is_inner(run: Solution, place: list[float]) -> bool:
+    """Whether a point lies within the box, with a solid node in each quadrant round it."""
+    assert run.solid is not None
+    if not all(low < at < high for at, (low, high) in zip(place, run.box, strict=True)):
+        return False
+    i, j = (np.searchsorted(axis, at) for axis, at in zip(run.axes, place, strict=True))
+    sides = [(slice(max(n - 2, 0), n), slice(n, n + 2)) for n in (i, j)]
+    quadrants = (run.solid[window] for window in itertools.product(*sides))
+    return all(solid.any() or not solid.size for solid in quadrants)
 
 
 def _fork(nodes: Array, horizon: float, h: float) -> complex | None:

@@ -42,7 +42,7 @@ class Inclusion(Spec):
     def __post_init__(self) -> None:
         if checks.is_sequence(self.where):
             self._check(checks.interval, "where")
-        elif not isinstance(self.where, Where):
+        else:
             self._check(region, "where")
         if not self.given:
             raise ValueError(f"Inclusion needs one or more of {', '.join(PROPERTIES)}.")

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from functools import partial, wraps
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property, partial, wraps
 from typing import Any
 
 import numpy as np
 
 from perilab.bodies.base import Solid
-from perilab.bodies.conditions import Clamp, Condition
+from perilab.bodies.conditions import Clamp, Condition, Pressure
 from perilab.bodies.inclusion import Inclusion, checked_inclusions
 from perilab.bodies.lengths import share_left
-from perilab.bodies.regions import Box, Disc, Edge, Interval, Region, region
+from perilab.bodies.polygon import polyline
+from perilab.bodies.regions import SHAPES, Barrier, Box, Edge, Interval, Region, Shape, region
+from perilab.bodies.where import Where
 from perilab.inputs import checks
+from perilab.inputs.checks import Array
 from perilab.inputs.fields import Field
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
@@ -30,19 +33,19 @@ DILATATION_ENERGY = 0.203
 
 @dataclass(frozen=True, repr=False)
 class Plate(Solid):
-    """A rectangle `domain = ((x0, x1), (y0, y1))` of `BondStretch` or `StateBased`, per thickness.
+    """A rectangle `domain = ((x0, x1), (y0, y1))`, or any bounded shape, per unit thickness.
 
     `u0`, `v0` and `force` are pairs (x, y) of numbers, formulas or functions of (x, y), and for
     `force` of (x, y, t); or one function that returns the pair. `notches` are segments
-    ((x, y), (x, y)); `holes` are `Disc`s and `Box`es; a bond with an end in an `unbreakable`
-    region never breaks; `conditions` are `Traction`, `Velocity`, `Motion` and `Clamp`. `plane` is
-    "stress" or "strain"; `poisson` only confirms the material's ratio. `surface_correction`
-    stiffens bonds near edges and holes, where neighbours lack. `inclusions` give parts of it
-    other properties. `damping` is the rate in the force -rho damping v.
+    ((x, y), (x, y)) or polylines; `holes` are shapes; a bond with an end in an `unbreakable`
+    region never breaks; `conditions` are `Traction`, `Pressure`, `Velocity`, `Motion` and `Clamp`.
+    `plane` is "stress" or "strain"; `poisson` only confirms the material's ratio.
+    `surface_correction` stiffens bonds near edges and holes, where neighbours lack. `inclusions`
+    give parts of it other properties. `damping` is the rate in the force -rho damping v.
     """
 
     material: BondStretch | StateBased
-    domain: tuple[Interval, Interval]
+    domain: tuple[Interval, Interval] | Shape
     rho: float = 1.0
     u0: Any = 0
     v0: Any = 0
@@ -50,7 +53,7 @@ class Plate(Solid):
     _: KW_ONLY
     plane: str = "stress"
     notches: Sequence[Any] = ()
-    holes: Sequence[Box | Disc] = ()
+    holes: Sequence[Shape] = ()
     unbreakable: Sequence[Region | str] = ()
     conditions: Sequence[Condition | Clamp] = ()
     surface_correction: bool = True
@@ -61,10 +64,9 @@ class Plate(Solid):
     def __post_init__(self) -> None:
         kinds = BondStretch | StateBased
         checks.instance("material", self.material, kinds, "BondStretch or StateBased for a Plate")
-        sides = checks.pair("domain", self.domain, "((x0, x1), (y0, y1))")
-        if not all(map(checks.is_sequence, sides)):
-            raise ValueError(f"domain must be ((x0, x1), (y0, y1)), got {checks.show(sides)}.")
-        self._keep(domain=tuple(checks.interval("domain", side) for side in sides))
+        if not isinstance(self.domain, Shape):
+            self._check(checks.box, "domain")
+        checks.box("domain", self.box)
         self._check(checks.positive, "rho")
         self._check(checks.nonnegative, "damping")
         self._check(_vector, "u0", "v0", "force")
@@ -102,7 +104,33 @@ class Plate(Solid):
 
     @property
     def box(self) -> tuple[Interval, Interval]:
-        return self.domain
+        return self.outline.bounds
+
+    @cached_property
+    def outline(self) -> Shape:
+        return self.domain if isinstance(self.domain, Shape) else Box(*self.domain)
+
+    @cached_property
+    def hole_shapes(self) -> list[Shape]:
+        return [self.shape_of(hole) for hole in self.holes]
+
+    def contains(self, x: Array, y: Array, slack: float) -> Array:
+        """Whether points lie within its outline, and in no hole."""
+        inside = self.outline.contains(x, y, slack)
+        for hole in self.hole_shapes:
+            inside = inside & ~hole.contains(x, y, slack)
+        return inside
+
+    def barriers(self) -> Iterator[Barrier]:
+        """What no bond crosses, but for the notches."""
+        yield from self.outline.barriers(inside=True)
+        for hole in self.hole_shapes:
+            yield from hole.barriers(inside=False)
+
+    @property
+    def edge_depth(self) -> float:
+        """Of an `Edge` that is given none."""
+        return self.material.horizon
 
     @property
     def condition_count(self) -> int:
@@ -114,19 +142,22 @@ class Plate(Solid):
 
     def shape_of(self, region: Any) -> Any:
         if isinstance(region, Edge):
-            return region.box(self.domain, self.material.horizon)
+            return region.box(self.box, self.edge_depth)
+        if isinstance(region, Where) and region.within is None:
+            return replace(region, within=self.box)
         return region
 
     def loaded_length(self, region: Any) -> float:
         """The length that a traction acts on: along an edge, or a shape's longer extent.
 
-        Where holes take away the region's whole width it does not count. No grid plays a part.
+        Where holes or the outline take away the region's whole width it does not count.
+        No grid plays a part.
         """
         shape = self.shape_of(region)
-        sides = zip(shape.bounds, self.domain, strict=True)
+        sides = zip(shape.bounds, self.box, strict=True)
         extents = [min(high, end) - max(low, start) for (low, high), (start, end) in sides]
         along = region.along if isinstance(region, Edge) else extents.index(max(extents))
-        return extents[along] * share_left(shape, self.holes, self.domain, along)
+        return extents[along] * share_left(shape, self, along)
 
     @property
     def poisson_ratio(self) -> float:
@@ -193,24 +224,25 @@ def _each(check: Callable[[str, Any], Any]) -> Callable[[str, Any], tuple[Any, .
 
 
 def _notch(name: str, value: Any) -> Any:
-    if not checks.is_sequence(value) or [*map(checks.is_sequence, value)] != [True, True]:
+    if not checks.is_sequence(value) or len(value) < 2 or not all(map(checks.is_sequence, value)):
         raise ValueError(
-            f"{name} must be a segment ((x, y), (x, y)), got {checks.show(value)}; "
-            "notches is a list of such segments."
+            f"{name} must be a segment ((x, y), (x, y)) or a polyline of more points, got "
+            f"{checks.show(value)}; notches is a list of such segments."
         )
-    start, end = (checks.point(name, end) for end in value)
-    if start == end:
-        raise ValueError(f"{name} starts and ends at {start}; give two different points.")
-    return start, end
+    return polyline(name, value)
 
 
 def _hole(name: str, value: Any) -> Any:
-    return checks.instance(name, value, Box | Disc, "a Disc or a Box")
+    return checks.instance(name, value, Shape, SHAPES)
 
 
 def _condition(name: str, value: Any) -> Any:
-    checks.instance(name, value, Condition | Clamp, "a Traction, Velocity, Motion or Clamp")
-    if isinstance(value, Condition) and (value.on is None or len(value.components) != 2):
+    checks.instance(
+        name, value, Condition | Clamp, "a Traction, Velocity, Motion, Clamp or Pressure"
+    )
+    if isinstance(value, Clamp | Pressure):
+        return value
+    if value.on is None or len(value.components) != 2:
         raise ValueError(
             f"{name} needs a pair of components and a region, as in "
             f"{type(value).__name__}((0, 1), on='top'); got {value!r}."

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,6 +17,7 @@ from perilab.inputs.spec import Spec
 Interval: TypeAlias = tuple[float, float]
 Point: TypeAlias = tuple[Any, Any]
 SIDES = ("left", "right", "bottom", "top")
+SHAPES = "a Disc, a Box, a Polygon or a Where"
 
 
 def segments_meet(p: Point, q: Point, a: Point, b: Point, slack: float) -> Array:
@@ -43,8 +48,67 @@ class Span(NamedTuple):
         return f"({self.low:g}, {self.high:g})"
 
 
+class Barrier(NamedTuple):
+    """Something within `bounds` that cuts the segments for which `meets(p, q, slack)` holds."""
+
+    bounds: tuple[Interval, Interval]
+    meets: Callable[[Point, Point, float], Array]
+
+
+def barriers_along(points: Sequence[Point]) -> Iterator[Barrier]:
+    """One for each segment of a polyline."""
+    for a, b in itertools.pairwise(points):
+        bounds = (min(a[0], b[0]), max(a[0], b[0])), (min(a[1], b[1]), max(a[1], b[1]))
+        yield Barrier(bounds, partial(_crosses, a, b))
+
+
+def _crosses(a: Point, b: Point, p: Point, q: Point, slack: float) -> Array:
+    return segments_meet(p, q, a, b, slack)
+
+
+class Rim(NamedTuple):
+    """Short pieces of a boundary: their middles [axis, piece], and outward normal times length."""
+
+    points: Array
+    normals: Array
+
+    @classmethod
+    def of_corners(cls, corners: Sequence[Point], widths: Sequence[float]) -> Rim:
+        """Of an anticlockwise polygon, in pieces that span at most `widths` along x and y."""
+        points = []
+        normals = []
+        for a, b in itertools.pairwise(np.array([*corners, corners[0]], float)):
+            count = math.ceil(np.max(np.abs(b - a) / widths) - 1e-6) or 1
+            piece = (b - a) / count
+            points.append(a + np.outer(np.arange(count) + 0.5, piece))
+            normals.append(np.tile([piece[1], -piece[0]], (count, 1)))
+        return cls(np.concatenate(points).T, np.concatenate(normals).T)
+
+    def where(self, chosen: Array) -> Rim:
+        return Rim(self.points[:, chosen], self.normals[:, chosen])
+
+
+class Shape(Spec):
+    """A part of the plane. It may be a plate's outline, a hole or a region."""
+
+    @property
+    def bounds(self) -> tuple[Interval, Interval]:
+        raise NotImplementedError
+
+    def contains(self, x: Array, y: Array, slack: float) -> Array:
+        raise NotImplementedError
+
+    def barriers(self, inside: bool) -> Iterator[Barrier]:
+        """What tells that a segment with both ends `inside`, or both outside, crosses the rim."""
+        raise NotImplementedError
+
+    def rim(self, widths: Sequence[float]) -> Rim:
+        """The boundary, in pieces that span at most `widths` along x and y."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, repr=False)
-class Box(Spec):
+class Box(Shape):
     """The rectangle x[0] <= x <= x[1], y[0] <= y <= y[1]."""
 
     x: Interval
@@ -74,9 +138,17 @@ class Box(Spec):
             p, q, (x0, y1), (x1, y0), slack
         )
 
+    def barriers(self, inside: bool) -> Iterator[Barrier]:
+        if not inside:
+            yield Barrier(self.bounds, self.blocks)
+
+    def rim(self, widths: Sequence[float]) -> Rim:
+        (x0, x1), (y0, y1) = self.bounds
+        return Rim.of_corners([(x0, y0), (x1, y0), (x1, y1), (x0, y1)], widths)
+
 
 @dataclass(frozen=True, repr=False)
-class Disc(Spec):
+class Disc(Shape):
     """The points within `radius` of `centre`."""
 
     centre: tuple[float, float]
@@ -106,6 +178,16 @@ class Disc(Spec):
         nearest = np.clip(along / (dx * dx + dy * dy), 0, 1)
         return self.contains(p[0] + nearest * dx, p[1] + nearest * dy, slack)
 
+    def barriers(self, inside: bool) -> Iterator[Barrier]:
+        if not inside:
+            yield Barrier(self.bounds, self.blocks)
+
+    def rim(self, widths: Sequence[float]) -> Rim:
+        count = 8 * math.ceil(math.pi * self.radius / (4 * min(widths)))
+        angle = 2 * math.pi * (np.arange(count) + 0.5) / count
+        radii = self.radius * np.array([np.cos(angle), np.sin(angle)])
+        return Rim(np.array(self.centre)[:, None] + radii, radii * (2 * math.pi / count))
+
 
 @dataclass(frozen=True, repr=False)
 class Edge(Spec):
@@ -128,6 +210,11 @@ class Edge(Spec):
         """The axis that the edge runs along."""
         return int(self.side in ("left", "right"))
 
+    @property
+    def outward(self) -> int:
+        """The sign of its outward normal, along the other axis."""
+        return -1 if self.side in ("left", "bottom") else 1
+
     def faces(self, other: object) -> bool:
         """Whether `other` is an edge on the opposite side."""
         return isinstance(other, Edge) and other.along == self.along and other.side != self.side
@@ -139,11 +226,11 @@ class Edge(Spec):
         return Box(across, span) if self.along else Box(span, across)
 
 
-Region: TypeAlias = Box | Disc | Edge
+Region: TypeAlias = Shape | Edge
 
 
 def region(name: str, value: Any) -> Region:
     """A region, where the name of a side stands for that whole edge."""
     if isinstance(value, str):
         return Edge(one_of(name, value, SIDES))
-    return instance(name, value, Region, "a side such as 'left', an Edge, a Box or a Disc")
+    return instance(name, value, Region, f"a side such as 'left', an Edge, {SHAPES}")

@@ -2,22 +2,35 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from perilab.bodies.regions import Barrier, Interval, Point, Rim, Shape
+from perilab.inputs import checks
 from perilab.inputs.checks import Array, show
 from perilab.inputs.fields import Field
 from perilab.inputs.formula import Formula
-from perilab.inputs.spec import Spec
+
+POINTS = 513  # along each axis, in the search for its bounds
+SAMPLES = 12  # along a bond
+HALVINGS = 45  # which place a point of its boundary to round-off
 
 
 @dataclass(frozen=True, repr=False)
-class Where(Spec):
-    """The places at which `condition` holds: a formula or a function of x, or of (x, y)."""
+class Where(Shape):
+    """The places at which `condition` holds: a formula or a function of x, or of (x, y).
+
+    As a plate's outline it must be bounded. A box `within = ((x0, x1), (y0, y1))` cuts it off,
+    and tells where to look for a shape that is small and far from the origin.
+    """
 
     condition: Any
+    within: tuple[Interval, Interval] | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.condition, str):
@@ -26,10 +39,104 @@ class Where(Spec):
             raise ValueError(
                 f"Where takes a condition such as 'mod(x, 2) < 1', got {show(self.condition)}."
             )
+        self._check_given(checks.box, "within")
 
     def contains(self, *place_and_slack: Any) -> Array:
-        """The condition decides its own boundary, so the slack plays no part."""
-        *place, _ = place_and_slack
-        return (
-            Field("Where", self.condition, *"xy"[: len(place)])(*np.broadcast_arrays(*place)) != 0
-        )
+        """The condition decides its own boundary; the slack is for `within` alone."""
+        *place, slack = place_and_slack
+        place = list(np.broadcast_arrays(*place))
+        values = Field("Where", self.condition, *"xy"[: len(place)]).unchecked(*place)
+        inside = np.abs(values) > 0
+        for at, (low, high) in zip(place, self.within or (), strict=False):
+            inside = inside & (at >= low - slack) & (at <= high + slack)
+        return inside
+
+    @cached_property
+    def bounds(self) -> tuple[Interval, Interval]:
+        """Found on a grid of points, and then by bisection; `within` if it holds at none."""
+        box = self.within or self._surroundings()
+        axes = [np.linspace(low, high, POINTS) for low, high in box]
+        if not self.contains(*np.ix_(*axes), 0.0).any():
+            return box
+        axes = [np.linspace(low, high, POINTS) for low, high in self._bracket(axes)]
+        x, y = self._crossings(axes, 0)[0][0], self._crossings(axes, 1)[0][1]
+        return _tidy(x.min(), x.max()), _tidy(y.min(), y.max())
+
+    def _surroundings(self) -> tuple[Interval, Interval]:
+        """A box round the shape, from a search on every scale about the origin."""
+        half = np.geomspace(1e-10, 1e8, 600)
+        axis = np.r_[-half[::-1], 0, half]
+        inside = self.contains(*np.ix_(axis, axis), 0.0)
+        advice = "Say where it lies, as in Where(condition, within=((x0, x1), (y0, y1)))."
+        if not inside.any():
+            raise ValueError(f"No place was found at which {self!r} holds. {advice}")
+        if inside[[0, -1]].any() or inside[:, [0, -1]].any():
+            raise ValueError(f"{self!r} is not bounded, so it is no outline of a plate. {advice}")
+        (x0, x1), (y0, y1) = self._bracket([axis, axis])
+        margin = max(x1 - x0, y1 - y0) / 2  # for what the coarse search has missed
+        return (x0 - margin, x1 + margin), (y0 - margin, y1 + margin)
+
+    def _bracket(self, axes: list[Array]) -> list[Interval]:
+        """The box from two points before the first that is inside, to two after the last."""
+        box = []
+        for axis, hits in zip(axes, np.nonzero(self.contains(*np.ix_(*axes), 0.0)), strict=True):
+            longer = np.pad(axis, 2, "reflect", reflect_type="odd")
+            box.append((longer[hits.min()], longer[hits.max() + 4]))
+        return box
+
+    def _crossings(self, axes: Sequence[Array], along: int) -> tuple[Array, Array]:
+        """Where the grid's lines `along` an axis cross the boundary: the points [axis, n], and
+        +1 where they leave the shape, -1 where they enter it."""
+        inside = self.contains(*np.ix_(*axes), 0.0).astype(int)
+        change = np.diff(inside, axis=along)
+        index = np.nonzero(change)
+        leaves = change[index] < 0
+        before = np.array([axis[i] for axis, i in zip(axes, index, strict=True)])
+        after = before.copy()
+        after[along] = axes[along][index[along] + 1]
+        for _ in range(HALVINGS if len(leaves) else 0):
+            middle = (before + after) / 2
+            unchanged = self.contains(*middle, 0.0) == leaves
+            before = np.where(unchanged, middle, before)
+            after = np.where(unchanged, after, middle)
+        return (before + after) / 2, np.where(leaves, 1, -1)
+
+    def barriers(self, inside: bool) -> Iterator[Barrier]:
+        yield Barrier(self.bounds, partial(self._strays, inside))
+
+    def _strays(self, inside: bool, p: Point, q: Point, slack: float) -> Array:
+        shares = (np.arange(SAMPLES) + 0.5) / SAMPLES
+        samples = ((p[0] + s * (q[0] - p[0]), p[1] + s * (q[1] - p[1])) for s in shares)
+        return np.any([self.contains(x, y, slack) != inside for x, y in samples], axis=0)
+
+    def rim(self, widths: Sequence[float]) -> Rim:
+        """A line along x stands for a strip of its width dy. Where it leaves the shape, the
+        boundary in that strip has n_x ds = dy. Its piece is n n_x dy, and with the lines along y
+        those add up to n (n_x^2 + n_y^2) ds."""
+        axes = []
+        for (low, high), width in zip(self.bounds, widths, strict=True):
+            count = math.ceil((high - low) / width - 1e-6)
+            axes.append(low + (high - low) / count * (np.arange(-1, count + 1) + 0.5))
+        points = []
+        normals = []
+        for along, across in enumerate(axes[::-1]):
+            found, signs = self._crossings(axes, along)
+            n = self._normals(found, min(widths) / 100)
+            points.append(found)
+            normals.append(n * n[along] * signs * (across[1] - across[0]))
+        rim = Rim(np.hstack(points), np.hstack(normals))
+        return rim.where(np.hypot(*rim.normals) > 0)
+
+    def _normals(self, points: Array, radius: float) -> Array:
+        """The mean direction of what lies outside, on a small circle round each point."""
+        turn = np.exp(2j * np.pi * (np.arange(128) + 0.5) / 128)
+        x, y = points[:, :, None]
+        outside = ~self.contains(x + radius * turn.real, y + radius * turn.imag, 0.0)
+        angle = np.angle((outside * turn).sum(axis=1))
+        return np.array([np.cos(angle), np.sin(angle)])
+
+
+def _tidy(low: float, high: float) -> Interval:
+    """Rounded to four digits of its length, so that h divides what it should."""
+    digits = 4 - math.floor(math.log10(high - low))
+    return round(float(low), digits), round(float(high), digits)

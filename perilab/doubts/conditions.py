@@ -16,6 +16,7 @@ from perilab.inputs.fields import Field
 from perilab.integrators import Clock
 from perilab.space import Operator
 from perilab.space.grid import Grid
+from perilab.space.loads import OfTime
 from perilab.space.plate.conditions import components
 
 FREE = -1  # in place of the number of the condition that holds a node
@@ -31,7 +32,7 @@ class Part(NamedTuple):
     region: Any
     axis: int
     value: Any
-    field: Field
+    field: OfTime
     nodes: Array  # indices into a flattened component
     holders: Array  # for each of them, the number of the first support that has it, or FREE
 
@@ -43,6 +44,10 @@ class Part(NamedTuple):
     def held(self) -> Array:
         """The nodes that this very part holds."""
         return self.nodes[self.holders == self.number]
+
+    def where_held(self, t: float) -> Array:
+        """Its value at the nodes `held`."""
+        return np.broadcast_to(self.field(t), self.nodes.shape)[self.holders == self.number]
 
     def agrees_with(self, other: Part) -> bool:
         if self.field.zero and other.field.zero:
@@ -64,7 +69,7 @@ def parts_of(plate: Plate, grid: Grid) -> list[Part]:
             kind=type(part.condition),
             region=part.condition.on,
             axis=part.axis,
-            value=part.condition.value[part.axis],
+            value=part.condition.value[part.axis] if part.areas is None else part.condition.value,
             field=part.value,
             nodes=part.entries % math.prod(grid.nodes),
             holders=holders[part.entries],
@@ -127,7 +132,8 @@ def _cancelled(parts: list[Part], plate: Plate) -> Iterator[tuple[set[int], str]
     """Tractions on the same nodes whose sum is zero at all times."""
     groups: dict[tuple[int, bytes], list[Part]] = {}
     for part in parts:
-        if not part.is_support and (part.field.steady or part.field.vectorised):
+        uniform = part.kind is Traction and isinstance(part.field, Field)
+        if uniform and (part.field.steady or part.field.vectorised):
             groups.setdefault((part.axis, part.nodes.tobytes()), []).append(part)
     times = np.geomspace(1e-12, 1e12, 97)
     for group in (group for group in groups.values() if len(group) > 1):
@@ -174,10 +180,10 @@ def overridden_state(parts: list[Part], plate: Plate, u: Array, v: Array) -> Ite
         given = u[part.axis].ravel()[part.held]
         if not given.any() or not plate.field("u0")[part.axis].used:
             continue
-        wanted = float(part.field(0.0))
+        wanted = part.where_held(0.0)
         if np.abs(given - wanted).min() > 0.5 * np.abs(u).max():
             yield (
-                f"{part.name} overrides u0: its nodes start at {wanted:.4g} along "
+                f"{part.name} overrides u0: its nodes start at {wanted.mean():.4g} along "
                 f"{'xy'[part.axis]}, where u0 is about {given.mean():.4g}. To hold them where u0 "
                 "puts them, use Velocity((0, 0), on=...)."
             )

@@ -62,9 +62,10 @@ def jumping_supports(parts: list[Part], u: Array, t: float) -> Iterator[str]:
     for part in parts:
         if part.kind is not Motion or not len(part.held) or part.number in told:
             continue
-        wanted = float(part.field(t))
         found = u[part.axis].ravel()[part.held]
-        farthest = found[np.argmax(np.abs(found - wanted))]
+        worst = np.argmax(np.abs(found - part.where_held(t)))
+        wanted = part.where_held(t)[worst]
+        farthest = found[worst]
         if abs(farthest - wanted) > JUMP * np.abs(u - _drift(u)).max() + TIE * abs(wanted):
             told.add(part.number)
             yield (

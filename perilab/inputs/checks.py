@@ -121,3 +121,10 @@ def divisions(name: str, step: float, span: float) -> int:
         raise ValueError(f"{name} = {step:g} cuts {span:g} into {count:.2g} steps; raise {name}.")
     nearest = round(count)
     return max(1, nearest if abs(count - nearest) <= TIE * count else math.ceil(count))
+
+
+def box(name: str, value: Any) -> tuple[tuple[float, float], tuple[float, float]]:
+    sides = pair(name, value, "((x0, x1), (y0, y1))")
+    if not all(map(is_sequence, sides)):
+        raise ValueError(f"{name} must be ((x0, x1), (y0, y1)), got {show(sides)}.")
+    return interval(name, sides[0]), interval(name, sides[1])

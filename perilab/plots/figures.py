@@ -62,7 +62,7 @@ def kind_of(run: Solution, kind: str | None) -> str:
 
 
 def plate_sheet(run: Solution) -> Sheet:
-    wide, tall = np.diff(run.parameters["body"]["domain"])[:, 0]
+    wide, tall = np.diff(run.box)[:, 0]
     if not plates.to_scale(run):
         return Sheet([1], *((890, 300) if wide > tall else (420, 600)))
     scale = min(800 / wide, 460 / tall)

@@ -46,14 +46,14 @@ def colour_range(run: Solution, name: str) -> Limits:
 
 def to_scale(run: Solution) -> bool:
     """A thin strip is stretched, or nothing in it could be seen."""
-    sides = np.diff(run.parameters["body"]["domain"])
+    sides = np.diff(run.box)
     return bool(sides.max() <= 8 * sides.min())
 
 
 def plate_map(
     ax: Axes, run: Solution, name: str, index: int, span: Limits, title: str, unit: str = ""
 ) -> None:
-    (x0, x1), (y0, y1) = run.parameters["body"]["domain"]
+    (x0, x1), (y0, y1) = run.box
     frame(ax, ("$x$", (x0, x1)), ("$y$", (y0, y1)), title, units=(unit, unit), equal=to_scale(run))
     ax.grid(False)
     values = field(run, name, index)

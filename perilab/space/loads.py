@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from perilab.inputs.checks import Array
 from perilab.inputs.fields import Field
@@ -34,18 +34,43 @@ class Remembered:
         return self._value
 
 
+class AtPlaces:
+    """A field of (x, y, t) at fixed places [axis, n], as a function of t with n values."""
+
+    zero = False
+    vectorised = False  # it takes one time at once
+
+    def __init__(self, field: Field, places: Array) -> None:
+        self.steady = field.steady
+        self._at = Remembered(partial(field, *places), field.steady)
+
+    def __call__(self, t: Any) -> Array:
+        return self._at(t)
+
+
+OfTime: TypeAlias = Field | AtPlaces
+
+
+def of_time(field: Field, places: Array) -> OfTime:
+    return field if field.variables == ("t",) else AtPlaces(field, places)
+
+
 class Spread(NamedTuple):
     """One component of a traction, as the force per volume value(t) shares[n] on entries[n]."""
 
     #: Which of the body's conditions it belongs to, and the direction.
     condition: int
     axis: int
-    value: Field
+    value: OfTime
     #: Of a flattened vector.
     entries: Array
     shares: Array
     #: The area that it acts on, which is the sum of `shares` times a node's volume.
     area: float
+
+    def resultant(self, t: float, volume: float) -> float:
+        value = self.value(t)
+        return float(value * self.area if value.ndim == 0 else volume * (value @ self.shares))
 
 
 class Loads:
@@ -55,7 +80,7 @@ class Loads:
         self.grid = grid
         self.force = grid.body.components("force")
         self.tractions = tractions
-        fields = [*self.force, *(traction.value for traction in tractions)]
+        fields: list[OfTime] = [*self.force, *(traction.value for traction in tractions)]
         self.zero = all(field.zero for field in fields)
         self.steady = all(field.steady for field in fields)
         #: b at the time t, or None for no load. The array is not to be changed.

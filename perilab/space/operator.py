@@ -255,7 +255,7 @@ class Operator:
             for grip in self.supports.grips:
                 result[grip.condition, grip.axis] = forces[grip.handles].sum()
         for traction in self.loads.tractions:
-            result[traction.condition, traction.axis] = traction.value(t) * traction.area
+            result[traction.condition, traction.axis] = traction.resultant(t, self.grid.volume)
         return result
 
     def travel(self, u: Array, t: float) -> Array:

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from perilab.inputs.checks import Array
-from perilab.inputs.fields import Field
-from perilab.space.loads import Remembered, Signal
+from perilab.space.loads import OfTime, Remembered, Signal
 
 
 class Grip(NamedTuple):
@@ -18,7 +17,7 @@ class Grip(NamedTuple):
     #: Which of the body's conditions it belongs to, and the direction.
     condition: int
     axis: int
-    value: Field
+    value: OfTime
     #: Whether `value` is a velocity, and not a displacement.
     is_velocity: bool
     #: The handles that it moves.

@@ -74,13 +74,13 @@ class PlateViewer(Viewer):
             self.screen.children = [self.picture.widget]
 
     def probe_place(self) -> tuple[float, float]:
-        across, up = self.current().parameters["body"]["domain"]
+        across, up = self.current().box
         x = np.interp(self.values["probe_x"], (0, 1), across)
         y = np.interp(self.values["probe_y"], (0, 1), up)
         return float(x), float(y)
 
     def stage_clicked(self, index: int, x: float, y: float) -> None:
-        across, up = self.current().parameters["body"]["domain"]
+        across, up = self.current().box
         self.move_probe(
             probe_x=float(np.interp(x, across, (0, 1))), probe_y=float(np.interp(y, up, (0, 1)))
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from perilab.bodies import Plate
+from perilab.bodies import Box, Plate
 from perilab.materials import StateBased
 from perilab.space.damping import Damping
 from perilab.space.grid import Footprint
@@ -20,7 +20,8 @@ def footprint(plate: Plate, space: Space) -> Footprint:
         raise ValueError(f"space = {space!r} does not apply to a Plate; use Midpoint(h).")
     nodes = math.prod(space.cells(side).count for side in plate.box)
     offsets = math.ceil(math.pi / 2 * (plate.material.horizon / space.h) ** 2)
-    per_bond = 26 if plate.inclusions else 10 if plate.holes and plate.surface_correction else 2
+    irregular = plate.holes or not isinstance(plate.outline, Box)
+    per_bond = 26 if plate.inclusions else 10 if irregular and plate.surface_correction else 2
     work = nodes * (150 + per_bond * offsets) + 400 * offsets + 500_000
     return Footprint(nodes, work, 48 * nodes)
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from perilab.bodies import Clamp, Motion, Plate, Traction, Velocity
+from perilab.bodies import Clamp, Edge, Motion, Plate, Pressure, Traction, Velocity
 from perilab.inputs.checks import Array
-from perilab.inputs.fields import Field
 from perilab.space.grid import Grid
-from perilab.space.loads import Spread
+from perilab.space.loads import OfTime, Spread, of_time
+from perilab.space.plate.pressure import pushed_nodes
 from perilab.space.supports import Grip, Supports
 
 
@@ -22,31 +22,57 @@ class Component(NamedTuple):
     number: int
     condition: Any
     axis: int
-    value: Field
-    #: The entries of a flattened vector that lie in its region.
+    value: OfTime
+    #: The entries of a flattened vector that it acts on.
     entries: Array
+    #: Of a `Pressure`: the force on each of them under a pressure of 1.
+    areas: Array | None = None
 
 
 def components(plate: Plate, grid: Grid) -> Iterator[Component]:
     """Each direction that a condition holds or loads."""
+    size = math.prod(grid.nodes)
     for number, given in enumerate(plate.conditions):
+        name = f"conditions[{number}]"
         condition: Any = Motion((0, 0), given.on) if isinstance(given, Clamp) else given
-        nodes = np.flatnonzero(grid.nodes_in(condition.on, f"conditions[{number}]"))
-        for axis, value in enumerate(condition.components):
-            if value is not None and not (value.zero and isinstance(condition, Traction)):
-                yield Component(
-                    number, condition, axis, value, nodes + axis * math.prod(grid.nodes)
-                )
+        if isinstance(condition, Pressure):
+            (field,) = condition.components
+            for axis, (nodes, areas, places) in enumerate(
+                pushed_nodes(plate, grid, condition.on, name)
+            ):
+                if field and len(nodes) and not field.zero:
+                    value = of_time(field, places)
+                    yield Component(number, condition, axis, value, nodes + axis * size, areas)
+            continue
+        nodes = np.flatnonzero(grid.nodes_in(condition.on, name))
+        places = _places(plate, grid, condition, nodes)
+        for axis, field in enumerate(condition.components):
+            if field is not None and not (field.zero and isinstance(condition, Traction)):
+                value = of_time(field, places)
+                yield Component(number, condition, axis, value, nodes + axis * size)
+
+
+def _places(plate: Plate, grid: Grid, condition: Any, nodes: Array) -> Array:
+    """Where a value that varies is taken: at the nodes, but a traction on the edge itself."""
+    indices = np.unravel_index(nodes, grid.nodes)
+    places = np.array([axis[i] for axis, i in zip(grid.axes, indices, strict=True)])
+    if isinstance(condition, Traction) and isinstance(edge := condition.on, Edge):
+        places[1 - edge.along] = plate.box[1 - edge.along][edge.outward > 0]
+    return places
 
 
 def tractions(plate: Plate, grid: Grid) -> list[Spread]:
-    """The nodes of a region share the force value(t) times its length equally."""
+    """The nodes of a `Traction`'s region have equal shares of its length."""
     spreads = []
     for part in components(plate, grid):
         if isinstance(part.condition, Traction):
-            length = plate.loaded_length(part.condition.on)
-            shares = np.full(len(part.entries), length / (len(part.entries) * grid.volume))
-            spreads.append(Spread(part.number, part.axis, part.value, part.entries, shares, length))
+            areas = part.areas
+            if areas is None:
+                count = len(part.entries)
+                areas = np.full(count, plate.loaded_length(part.condition.on) / count)
+            shares = areas / grid.volume
+            area = math.fsum(areas)
+            spreads.append(Spread(part.number, part.axis, part.value, part.entries, shares, area))
     return spreads
 
 

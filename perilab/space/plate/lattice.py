@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from perilab.bodies import Plate
-from perilab.bodies.regions import Interval, Point, segments_meet
+from perilab.bodies.regions import Barrier, barriers_along
 from perilab.inputs.checks import Array
 from perilab.space.bonds import ABSENT, Links, new_states
 from perilab.space.grid import Grid
+from perilab.space.plate import cuts
 from perilab.space.plate.weights import BondTable
 
 
@@ -33,11 +33,10 @@ class Lattice:
         self.inner = table
         too_long = np.abs(table.offsets) >= grid.nodes
         self.table = table.where(too_long.sum(axis=1) == 0)
-        self.grid = replace(grid, solid=_outside_holes(plate, grid))
+        self.grid = replace(grid, solid=cuts.solid_nodes(plate, grid))
         #: The states before any notch is cut, and after.
         self.uncut = self._between_solid_nodes()
-        for hole in plate.holes:
-            self._cut(self.uncut, hole.bounds, hole.blocks)
+        self._cut(self.uncut, plate.barriers())
         self.states = self._notched() if plate.notches else self.uncut
         # A node with no bond, as on a notch, would take its share of a load and fly off with it.
         solid = self.attached(self.states, np.ones(len(self.states))) > 0
@@ -86,39 +85,15 @@ class Lattice:
 
     def _notched(self) -> Array:
         states = self.uncut.copy()
-        for n, (a, b) in enumerate(self.plate.notches):
-            bounds = (min(a[0], b[0]), max(a[0], b[0])), (min(a[1], b[1]), max(a[1], b[1]))
-            if not self._cut(states, bounds, partial(_crosses, a, b)):
-                raise ValueError(f"notches[{n}] = {(a, b)} cuts no bond; move it onto solid plate.")
+        for n, notch in enumerate(self.plate.notches):
+            if not self._cut(states, barriers_along(notch)):
+                raise cuts.no_effect(n, self.plate)
         return states
 
-    def _cut(
-        self, states: Array, bounds: tuple[Interval, Interval], meets: Callable[..., Array]
-    ) -> bool:
-        """Remove the bonds that meet a shape within `bounds`; say whether `uncut` has any."""
-        margin = 1.01 * self.plate.material.horizon
-        i, j = (
-            slice(*np.searchsorted(axis, [low - margin, high + margin]))
-            for axis, (low, high) in zip(self.grid.axes, bounds, strict=True)
-        )
-        x = self.grid.axes[0][i, None]
-        y = self.grid.axes[1][j]
+    def _cut(self, states: Array, barriers: Iterable[Barrier]) -> bool:
+        """Remove the bonds that meet the barriers; say whether `uncut` has any."""
         found = False
-        for q, (dx, dy) in enumerate(self.table.xi):
-            cut = meets((x, y), (x + dx, y + dy), self.grid.slack)
-            found |= bool((self.uncut[q, i, j][cut] != ABSENT).any())
-            states[q, i, j][cut] = ABSENT
+        for q, window, met in cuts.cuts(barriers, self.grid, self.table.xi):
+            found |= bool((self.uncut[q][window][met] != ABSENT).any())
+            states[q][window][met] = ABSENT
         return found
-
-
-def _outside_holes(plate: Plate, grid: Grid) -> Array:
-    solid = np.ones(grid.nodes, bool)
-    for n, hole in enumerate(plate.holes):
-        solid &= ~grid.nodes_in(hole, f"holes[{n}]")
-    if not solid.any():
-        raise ValueError("holes leave no node of the plate; make them smaller.")
-    return solid
-
-
-def _crosses(a: Point, b: Point, p: Point, q: Point, slack: float) -> Array:
-    return segments_meet(p, q, a, b, slack)
