@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from perilab import fields
 from perilab.files.display import power_of_ten, typeset
 from perilab.inputs.checks import Array
-from perilab.plots.marks import MAP_CELLS, colour_map, line, pooled
+from perilab.plots.marks import MAP_CELLS, cells_in_view, colour_map, line, pooled
 from perilab.plots.plates import DAMAGE
 from perilab.plots.style import BROWN, EXACT, GREY, INK, SKY, VIOLET, Limits, frame, limits
 from perilab.solution import Solution
@@ -83,14 +83,13 @@ def space_time(
 ) -> None:
     """values[t, x] as a map. The last frame may follow a shorter gap than the others."""
     frame(ax, x or along(run), during(run), title)
-    values = pooled(values)
-    if len(values) == len(run.t) > 2 and np.ptp(np.diff(run.t)) > run.dt / 2:
+    columns, across = cells_in_view(values.shape[1], along(run)[1], ax.get_xlim())
+    values = values[:, columns]
+    if 2 < len(run.t) <= MAP_CELLS and np.ptp(np.diff(run.t)) > run.dt / 2:
         rows = np.interp(np.linspace(run.t[0], run.t[-1], MAP_CELLS), run.t, np.arange(len(run.t)))
-        values = values[np.round(rows).astype(int)]
+        values = pooled(values)[np.round(rows).astype(int)]
     half = (during(run)[1][1] - run.t[0]) / max(1, len(values) - 1) / 2
-    colour_map(
-        ax, values, (along(run)[1], (run.t[0] - half, during(run)[1][1] + half)), label, span, cmap
-    )
+    colour_map(ax, values, (across, (run.t[0] - half, during(run)[1][1] + half)), label, span, cmap)
 
 
 def wave_map(ax: Axes, run: Solution, name: str = "displacement") -> None:

@@ -53,8 +53,8 @@ def colour_map(
     """values[y, x] over the rectangle `extent`; masked values are left blank."""
     ax.apply_aspect()  # no cell may be smaller than a pixel, or it could be dropped
     pixels = max(1, int(ax.bbox.height) - 1), max(1, int(ax.bbox.width) - 1)
-    columns, across = _cells_in_view(values.shape[1], extent[0], ax.get_xlim())
-    rows, up = _cells_in_view(values.shape[0], extent[1], ax.get_ylim())
+    columns, across = cells_in_view(values.shape[1], extent[0], ax.get_xlim())
+    rows, up = cells_in_view(values.shape[0], extent[1], ax.get_ylim())
     cells = pooled(values[rows, columns], pixels)
     image = ax.imshow(
         np.clip(cells, *span),
@@ -78,7 +78,7 @@ def map_values(image: AxesImage) -> Array:
     return np.ma.filled(np.ma.asarray(cells, float), np.nan)
 
 
-def _cells_in_view(count: int, extent: Limits, view: Limits) -> tuple[slice, Limits]:
+def cells_in_view(count: int, extent: Limits, view: Limits) -> tuple[slice, Limits]:
     """Those of `count` equal cells across `extent` that lie in `view`, and their own extent."""
     size = (extent[1] - extent[0]) / count
     if not size > 0:

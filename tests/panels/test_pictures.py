@@ -10,9 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
+import perilab as pl
 from perilab import panels
 from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.scenes import plain
+from perilab.plots.bars import wave_map
 from perilab.plots.marks import colour_map, line
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import frame
@@ -69,6 +71,16 @@ def test_a_zoomed_map_has_every_cell_in_view_with_its_value_beyond_the_colours()
     assert found["extent"] == [100, 200, 1, 3]
     cells = np.frombuffer(found["values"], "<f4").astype(float) * found["scale"]
     np.testing.assert_allclose(cells, values[1:, 100:200].ravel(), rtol=1e-6)
+
+
+def test_a_zoomed_map_of_space_and_time_has_every_node_in_view():
+    bar = pl.Bar(pl.Gaussian(1, 0.1), (0, 30), u0="sin(40 * x)")
+    run = pl.solve(bar, pl.Midpoint(0.01), pl.Verlet(0.01), 0.05)
+    picture = painted(lambda ax: wave_map(ax, run))
+    picture.zoom(0, (10.001, 10.999))
+    (found,) = plots(picture)[0]["maps"]
+    cells = np.frombuffer(found["values"], "<f4") * found["scale"]
+    np.testing.assert_allclose(cells, run.u[:, 1000:1100].ravel(), atol=1e-6)
 
 
 def test_a_zoom_lasts_while_the_quantity_does():
