@@ -31,6 +31,7 @@ from perilab.errors import (
 )
 from perilab.inputs.formula import Formula, FormulaError
 from perilab.inputs.profile import Profile
+from perilab.inputs.timed_load import TimedLoad
 from perilab.integrators import ImplicitMidpoint, Integrator, Static, Trigonometric, Verlet
 from perilab.materials import (
     BondStretch,
@@ -67,7 +68,7 @@ __all__ = [
     "Midpoint", "Gauss", "Fourier", "Verlet", "ImplicitMidpoint", "Trigonometric", "Integrator",
     "solve", "stream", "estimate", "recover", "Solution", "Energy", "Estimate",
     "stable_dt", "stiffness_matrix", "dispersion", "compare", "convergence", "sweep",
-    "Formula", "Profile", "read_profile", "load", "write_table", "view", "explore",
+    "Formula", "Profile", "TimedLoad", "read_profile", "load", "write_table", "view", "explore",
     "FormulaError", "Interrupted", "PerilabWarning", "RunFileError", "SimulationError",
     "UnstableMaterialError", "__version__",
 ]  # fmt: skip

@@ -11,7 +11,8 @@ import pytest
 import perilab as pl
 from perilab import panels
 from perilab.panels.kit import callbacks, worker
-from perilab.panels.workbenches import bar_viewer, workbench
+from perilab.panels.viewers import bar as bar_viewer
+from perilab.panels.workbenches import workbench
 from perilab.simulation import Simulation
 from tests.panels.test_panels import rerun, upload
 

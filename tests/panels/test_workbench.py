@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 import perilab as pl
 from perilab import panels
-from perilab.inputs.timed_load import TimedLoad
 from perilab.panels.workbenches import bar_filling, opener
 from tests.panels.test_panels import rerun, upload
 
@@ -71,10 +70,11 @@ def test_a_table_is_a_load_against_time_in_the_run_its_file_and_its_link(scheme,
     # The momentum gained is the integral of the ramp, 3/4, times that of the shape.
     assert run.v[-1].sum() * run.h == pytest.approx(0.75 * np.sqrt(np.pi))
     np.testing.assert_array_equal(followed(bench).solution.u, run.u)
+    np.testing.assert_array_equal(rerun(bench).u, run.u)
     send(wanted, "run.nc", saved(run, tmp_path))
     wanted.run()
     np.testing.assert_array_equal(wanted.solution.u, run.u)
-    assert isinstance(wanted.solution.body.force, TimedLoad)
+    assert isinstance(wanted.solution.body.force, pl.TimedLoad)
 
 
 def test_a_table_is_previewed_while_it_is_in_use():

@@ -18,7 +18,7 @@ from perilab.files.tables import history
 from perilab.panels.kit.controls import button, row
 from perilab.panels.kit.downloads import Offer, Offers, run_offers
 from perilab.panels.kit.panel import Panel
-from perilab.panels.kit.problem import Problem
+from perilab.panels.kit.problem import Problem, Sequel
 from perilab.panels.kit.worker import Stopped, report
 from perilab.plots.animation import write_film
 from perilab.simulation import Simulation
@@ -36,7 +36,7 @@ class RunningPanel(Panel):
     solution: Solution | None = None
     #: Seconds between pictures while computing.
     preview = 0.15
-    _asked: Problem  # the latest run that has begun
+    _asked: Problem | Sequel  # the latest run that has begun
     _followed = 0  # where the film last put the slider
 
     def problem(self) -> Problem:
@@ -106,11 +106,14 @@ class RunningPanel(Panel):
 
     def run(self) -> None:
         """Solve the problem that the controls describe."""
-        problem = self.problem()
+        self.begin(self.problem())
+
+    def begin(self, problem: Problem, start: Solution | None = None) -> None:
+        """Solve `problem`, from the last frame of `start` if there is one."""
         self.pause()
         self.withdraw()
         self._stopping = False
-        self.launch("run", self._compute(problem), marked=False)
+        self.launch("run", self._compute(problem, start), marked=False)
 
     def stop(self) -> None:
         """End the run, and keep the frames so far."""
@@ -125,10 +128,10 @@ class RunningPanel(Panel):
         self.stop_button.disabled = not running
         self.progress.layout.visibility = "visible" if running else "hidden"
 
-    def _compute(self, problem: Problem) -> Iterator[float]:
+    def _compute(self, problem: Problem, start: Solution | None) -> Iterator[float]:
         self._set_running(False)  # a run that this one replaces is over, even if this one fails
-        simulation = Simulation(*problem, start=None)
-        self._asked = problem
+        simulation = Simulation(*problem, start=start)
+        self._asked = problem if start is None else Sequel(problem, start)
         self._set_running(True)
         self.end = problem.t_end
         self.progress.value = 0

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
-from time import monotonic
 from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
 
 from perilab.files.netcdf import load
 from perilab.panels.kit.controls import button, row
-from perilab.panels.kit.problem import Problem, Sequel
-from perilab.panels.kit.worker import Stopped
+from perilab.panels.kit.problem import Problem
 from perilab.panels.viewers.base import Viewer
 from perilab.panels.workbenches.opener import Opener, SentFile
-from perilab.simulation import Simulation
 from perilab.solution import Solution
 
 WAITING = "This may be a long run, so it waits for you. Press Run to start it."
@@ -162,32 +157,4 @@ class Bench(Viewer):
     def go_on(self) -> None:
         """Continue from the last frame of the run on view."""
         start = self.current()
-        sequel = Sequel(self.sequel(start), start)
-        self.pause()
-        self.withdraw()
-        self._stopping = False
-        self.launch("run", self._continue(sequel), marked=False)
-
-    def _continue(self, sequel: Sequel) -> Iterator[float]:
-        self._set_running(False)
-        simulation = Simulation(*sequel.problem, start=sequel.start)
-        self._asked = sequel  # type: ignore[assignment]
-        self._set_running(True)
-        self.end = sequel.problem.t_end
-        drawn = -math.inf
-        try:
-            while True:
-                simulation.advance(math.inf, seconds=0.05)
-                if simulation.finished:
-                    break
-                self.progress.value = simulation.step / simulation.clock.steps
-                if self.live and monotonic() > drawn + self.preview:
-                    self._take(simulation.solution(), finished=False)
-                    drawn = monotonic()
-                yield 0
-                if self._stopping:
-                    break
-        except (Exception, Stopped):
-            self._finish(simulation)
-            raise
-        self._finish(simulation)
+        self.begin(self.sequel(start), start)
