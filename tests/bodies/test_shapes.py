@@ -85,9 +85,9 @@ def test_a_ring_under_inner_pressure_is_lames(hole):
         run = pl.solve(ring, pl.Midpoint(h), Static(), 1)
         return abs(run.probe(0.75, 0)[-1, 0] / (1e-5 / 3 * (0.75 * 0.75 + 1.25 / 0.75)) - 1)
 
-    coarse, fine = error(1 / 30), error(1 / 60)
+    coarse, fine = error(1 / 20), error(1 / 60)
     # The wall is 30 cells thick, and its surfaces cost as much as those of a pulled plate.
-    assert fine < 0.04 and fine < 0.7 * coarse
+    assert fine < 0.04 and fine < coarse / 2
 
 
 @pytest.mark.parametrize("bend", ["1e-5 * (y - 0.5)", lambda x, y: 1e-5 * (y - 0.5)])
