@@ -20,7 +20,7 @@ from perilab.panels.lessons.topics import METHODS, PAPER
 from perilab.panels.start import StartPage
 from perilab.panels.workbenches.topics import FRACTURE, WORKBENCH
 
-START = Topic("Start", StartPage)
+START = Topic("Start", StartPage, notebook="00_tour")
 #: The upper row of tabs after the start page, and the topics under each.
 PARTS = {
     "The paper": PAPER,

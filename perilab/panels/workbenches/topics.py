@@ -7,6 +7,7 @@ from perilab.panels.workbenches.workbench import Workbench
 WORKBENCH = Topic(
     tab="Your own bar",
     panel=Workbench,
+    notebook="12_workbench",
     lesson=(
         "Formulas take arithmetic, comparisons, pi and the usual functions, as in exp(-x^2) * (x "
         "> 0). Any consistent units will do. A traction acts along +x. The Python download "
@@ -16,6 +17,7 @@ WORKBENCH = Topic(
 FRACTURE = Topic(
     tab="Fracture",
     panel=FractureLab,
+    notebook="13_fracture",
     question="Where does a crack go?",
     setting=(
         "Bonds break for good past a critical stretch. Nothing else tells the crack where to run, "
