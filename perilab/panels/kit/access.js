@@ -48,7 +48,8 @@ function mendTable(report) {
 function mendFocus(bar) {
   const current = bar.querySelector(".lm-mod-current");
   const focused = document.activeElement;
-  const left = focused === document.body || focused.offsetParent === null;
+  const isLost = focused === document.body || focused.offsetParent === null;
+  const left = isLost && navigator.userActivation?.hasBeenActive;
   if (!current?.offsetParent) return;
   if (bar.dataset.tab && bar.dataset.tab !== current.textContent && left) current.focus();
   set(bar, { "data-tab": current.textContent });
