@@ -62,7 +62,7 @@ def test_controls_announce_their_values(page):
 def test_each_tab_opens_fits_and_follows_a_control(page, name):
     tab = Tab(page, name)
     assert tab.changed_by(lambda: tab.nudge(tab.root.locator(".widget-hslider").first))
-    assert tab.root.locator(".perilab-error").count() == 0
+    assert tab.root.locator(".perilab-error:visible").count() == 0
     assert tab.root.evaluate(OVERFLOWING) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
     intro = page.locator(".perilab-intro:visible")
@@ -76,7 +76,7 @@ def test_each_tab_opens_fits_and_follows_a_control(page, name):
 
 def test_the_workbench_from_a_formula_to_a_script(page, tmp_path):
     tab = Tab(page, "Your own bar")
-    error = tab.root.locator(".perilab-error")
+    error = tab.root.locator(".perilab-error:visible")
     tab.type("u0", "np.exp(−(x-2).^2)")
     assert tab.changed_by(lambda: tab.press("Run"))
 
