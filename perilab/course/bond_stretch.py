@@ -23,7 +23,7 @@ def _distance(strain: float, cells: int) -> float:
 @exercise
 def more_strain(answer: Any) -> str:
     factor = number(answer)
-    measured = _distance(0.4, cells=1) / _distance(0.1, cells=1)
+    measured = _distance(0.1, cells=1) / _distance(0.025, cells=1)
     if near(factor, measured, 0.02):
         return f"The factor is {measured:.6f}: in a bar this law is linear."
     if factor > measured:
