@@ -14,7 +14,7 @@ _MATHS = re.compile(
     r"<(?P<tag>pre|code|style|script)\b.*?</(?P=tag)>|<[a-zA-Z/][^>]*>"  # left as they are
     r"|\$\$(?P<block>.+?)\$\$|\\\[(?P<block2>.+?)\\\]"
     r"|(?P<block3>\\begin\{(?P<environment>[a-z*]+)\}.+?\\end\{(?P=environment)\})"
-    r"|\$(?P<inline>[^$]+?)\$|\\\((?P<inline2>.+?)\\\)",
+    r"|\$(?P<inline>[^$]+?)\$(?P<stop>[.,;:?)]*)|\\\((?P<inline2>.+?)\\\)",
     re.DOTALL,
 )
 
@@ -29,7 +29,11 @@ def typeset(html: str) -> str:
     def replace(match: re.Match[str]) -> str:
         block = match["block"] or match["block2"] or match["block3"]
         latex = block or match["inline"] or match["inline2"]
-        return _formula(unescape(latex).strip(), inline=not block) if latex else match[0]
+        if not latex:
+            return match[0]
+        html = _formula(unescape(latex).strip(), inline=not block)
+        stop = match["stop"]  # stays on the line of its formula
+        return f'<span class="inline">{html}{stop}</span>' if stop else html
 
     return _MATHS.sub(replace, html)
 
@@ -40,6 +44,8 @@ def _formula(latex: str, inline: bool) -> str:
     source = re.sub(r"\\begin\{(aligned|align\*?|split)\}", r"\\begin{array}{rlrl}", latex)
     source = re.sub(r"\\end\{(aligned|align\*?|split)\}", r"\\end{array}", source)
     source = re.sub(r"\\(begin|end)\{equation\*?\}", "", source)
+    # It also spaces a sign like a subtraction.
+    source = re.sub(r"(^|[(\[,=])\s*-", r"\1\\text{−}", source)
     try:
         drawing = ziamath.Latex(" ".join(source.split()), size=17 if inline else 18, inline=inline)
         svg = b64encode(drawing.svg().encode()).decode()
