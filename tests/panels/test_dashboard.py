@@ -60,6 +60,7 @@ def test_controls_announce_their_values(page):
 
 @pytest.mark.parametrize("name", TOPICS)
 def test_each_tab_opens_fits_and_follows_a_control(page, name):
+    page.set_viewport_size({"width": 1280, "height": 900})
     tab = Tab(page, name)
     assert tab.changed_by(lambda: tab.nudge(tab.root.locator(".widget-hslider").first))
     assert tab.root.locator(".perilab-error:visible").count() == 0

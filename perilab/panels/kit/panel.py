@@ -18,7 +18,7 @@ from perilab.files.tables import write_table
 from perilab.inputs.checks import one_of
 from perilab.panels.kit.address import Setting
 from perilab.panels.kit.callbacks import Responder
-from perilab.panels.kit.controls import Control, button, labelled, row
+from perilab.panels.kit.controls import Control, Slider, button, labelled, row
 from perilab.panels.kit.downloads import Link, Offer, Offers
 from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.style import Access, stylesheet
@@ -144,7 +144,11 @@ class Panel(Responder):
         if (awaited := self._awaited) is not None:
             return awaited
         defaults = self.defaults()
-        values = {name: x for name, x in self.values.items() if x != defaults[name]}
+        values = self.values
+        for name, control in self.controls.items():
+            if isinstance(control, Slider):  # a browser's steps add up to 1.9999999999999998
+                values[name] = round(values[name], 12)
+        values = {name: x for name, x in values.items() if x != defaults[name]}
         return Setting(values, self.attachments())
 
     def follow(self, setting: Setting) -> None:
