@@ -61,6 +61,7 @@ const MENDS = {
   ".widget-text, .widget-dropdown": mendField,
   ".progress-bar": mendProgress,
   ".perilab-report": mendTable,
+  ".perilab-intro p:has(mjx-container)": (formulas) => set(formulas, { tabindex: 0 }), // may scroll too
   ".perilab-live, .perilab-cost": (region) => set(region, { "aria-live": "polite" }),
   "button > i": (icon) => set(icon, { "aria-hidden": true }),
   ".lm-TabBar": mendFocus,
