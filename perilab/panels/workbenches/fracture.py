@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shutil
 import string
 from collections.abc import Set
@@ -19,9 +20,10 @@ from perilab.bodies import Traction
 from perilab.inputs.checks import positive
 from perilab.integrators import Verlet
 from perilab.panels.kit.controls import Choice, Slider, Text
-from perilab.panels.kit.downloads import Offer, Offers, require_small
+from perilab.panels.kit.downloads import MOST_BYTES, Offer, Offers, require_small
 from perilab.panels.kit.problem import Problem
 from perilab.panels.viewers.plate import PlateViewer
+from perilab.panels.workbenches import thinning
 from perilab.panels.workbenches.bench import Bench, further, section
 from perilab.panels.workbenches.typed import number
 from perilab.plots import bars, plates
@@ -29,6 +31,7 @@ from perilab.plots.sheet import Sheet
 from perilab.plots.style import INK
 from perilab.solution import Solution
 from perilab.space import Midpoint
+from perilab.space.build import footprint
 
 
 class Example(NamedTuple):
@@ -63,6 +66,10 @@ SHOWN = {
 }
 GRID = ("h", "horizon")
 CELLS_IN_A_HORIZON = 3
+MOST_FRAMES = 125
+#: A fine grid gets fewer frames, to stay within this many bytes; but no fewer than the least.
+FRAME_ROOM = 250e6
+LEAST_FRAMES = 50
 
 
 def grid(example: str, resolution: float) -> dict[str, str]:
@@ -138,10 +145,10 @@ class FractureLab(Bench, PlateViewer):
         h, horizon = (positive(name, number(name, p[name])) / 1000 for name in GRID)
         toughness = p["toughness"] * example.fracture_energy
         plate = example.plate(p["load"] * example.load, toughness, p["notch"] / 1000, horizon)
-        # About fifty frames, whatever the resolution.
+        space = Midpoint(h)
+        frames = min(MOST_FRAMES, max(LEAST_FRAMES, FRAME_ROOM / footprint(plate, space).frame))
         steps = example.t_end * plate.wave_speeds["pressure"] / h
-        save_every = max(1, round(steps / 50))
-        return Problem(plate, Midpoint(h), Verlet(), example.t_end, save_every)
+        return Problem(plate, space, Verlet(), example.t_end, math.ceil(steps / frames))
 
     def run(self) -> None:
         self._opened = False
@@ -224,11 +231,16 @@ class FractureLab(Bench, PlateViewer):
         facts += [
             f"{len(run.x)} × {run.u.shape[2]} nodes, h = {1000 * run.h:.3g} mm; the horizon is",
             f"{1000 * horizon:.3g} mm, or {horizon / run.h:.3g} cells.",
-            f"At {plate.fracture_energy:.5g} J/m², bonds break at a stretch of",
-            f"{plate.critical_stretch:.3g}.",
         ]
+        if plate.critical_stretch is not None:  # else only its inclusions break, or nothing
+            facts += [
+                f"At {plate.fracture_energy:.5g} J/m², bonds break at a stretch of",
+                f"{plate.critical_stretch:.3g}.",
+            ]
         if not run.energy.fracture[-1]:
-            facts.append(f"{run.facts()['fracture'].capitalize()}.")
+            facts.append(f"{run.facts().get('fracture', 'nothing broke').capitalize()}.")
+        elif not run.time.inertia:
+            facts.append("Under Static, t only counts the load, so the tip has no true speed.")
         elif crack.speed.any():
             facts += self._crack_facts()
         elif crack.angle is not None:
@@ -261,13 +273,30 @@ class FractureLab(Bench, PlateViewer):
             facts.append(f"It meets another crack at t = {1e6 * crack.meets:.0f} µs.")
         return facts
 
+    def _run_to_download(self) -> Solution:
+        whole = self.current()
+        run = thinning.within(whole, MOST_BYTES)
+        require_small(2 * run.u.nbytes)
+        if run is not whole:
+            self.say(
+                "note",
+                f"To be small enough, the file holds {len(run.t)} of the {len(whole.t)} frames, "
+                "and no stress or strain. The Python download computes all of it.",
+            )
+        return run
+
     def offers(self) -> Offers:
+        def netcdf(path: Path) -> None:
+            self._run_to_download().save(path)
+
         def series(path: Path) -> None:
-            run = self.current()
+            run = self._run_to_download()
             folder = path.with_name("series")
-            require_small(2 * run.u.nbytes)
             folder.mkdir()
             run.to_paraview(folder / "plate.pvd")
             shutil.make_archive(str(path.with_suffix("")), "zip", folder)
 
-        return super().offers() | {"ParaView": Offer(".zip", series)}
+        return super().offers() | {
+            "NetCDF": Offer(".nc", netcdf),
+            "ParaView": Offer(".zip", series),
+        }

@@ -1,0 +1,38 @@
+"""As much of a plate's run as a download has room for."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+from perilab.solution import Energy, Solution
+
+#: Bytes that a file takes for a node in a frame, at most: with and without stress and strain.
+WHOLE = 120
+PLAIN = 60
+TENSORS = ("stress", "strain")
+
+
+def within(run: Solution, room: float) -> Solution:
+    """`run` if its file fits in `room` bytes; else every so many frames of it, with the first and
+    the last, and without stress and strain."""
+    nodes = run.u[0, ..., 0].size
+    last = len(run.t) - 1
+    if WHOLE * nodes * len(run.t) <= room or not last:
+        return run
+    intervals = max(1, int(room / (PLAIN * nodes)) - 1)
+    every = math.ceil(last / intervals)
+    frames = [*range(0, last, every), last]
+    names = [name for name in run.fields if name not in ("energy", *TENSORS)]
+    fields = {name: getattr(run, name)[frames] for name in names}
+    energies = (getattr(run.energy, each.name)[frames] for each in dataclasses.fields(Energy))
+    *earlier, stage = run.stages
+    steps_apart = round((run.t[1] - run.t[0]) / run.dt)
+    return dataclasses.replace(
+        run,
+        t=run.t[frames],
+        u=run.u[frames],
+        v=run.v[frames],
+        fields=fields | {"energy": Energy(*energies)},
+        stages=(*earlier, stage | {"save_every": every * steps_apart}),
+    )
