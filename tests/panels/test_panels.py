@@ -19,6 +19,7 @@ from perilab import panels
 from perilab.panels import page
 from perilab.panels.kit import downloads
 from perilab.panels.kit.callbacks import ON_A_PAGE
+from perilab.panels.workbenches.bar_form import PRESETS
 
 LESSONS = [topic.panel for topic in page.PAPER + page.METHODS]
 
@@ -121,7 +122,7 @@ def rerun(panel):
     return names["run"]
 
 
-@pytest.mark.parametrize("preset", ["pulse", "jump", "driven bar", "steel bar"])
+@pytest.mark.parametrize("preset", PRESETS)
 def test_each_preset_runs_shows_every_view_and_writes_its_own_script(preset):
     bench = panels.Workbench("pulse")
     bench.inputs["preset"].value = preset

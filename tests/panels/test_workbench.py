@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import perilab as pl
 from perilab import panels
-from perilab.panels.workbenches import bar_filling, opener
+from perilab.panels.workbenches import bar_filling, bar_form, fracture, opener
 from tests.panels.test_panels import rerun, upload
 
 DATA = Path(__file__).parents[1] / "data"
@@ -115,7 +115,7 @@ def test_a_link_to_a_long_run_waits(values):
     assert values.items() <= bench.values.items()
 
 
-@pytest.mark.parametrize("preset", ["pulse", "jump", "driven bar", "steel bar"])
+@pytest.mark.parametrize("preset", bar_form.PRESETS)
 def test_a_link_to_a_preset_holds_its_name_and_runs(preset):
     bench = panels.Workbench(preset)
     differing = {name for name, x in bench.values.items() if x != bench.defaults()[name]}
@@ -274,3 +274,54 @@ def test_the_fracture_tab_opens_a_plate_and_goes_on(tmp_path):
     np.testing.assert_array_equal(lab.solution.damage[-1], whole.damage[-1])
     send(lab, "bar.nc", (DATA / "format1_bar.nc").read_bytes())
     assert "“Your own bar”" in lab.message.value
+
+
+def test_the_fracture_tab_thins_a_download_that_would_be_too_large(monkeypatch, tmp_path):
+    lab = panels.FractureLab(example="steel", resolution=0.4)
+    whole = lab.solution
+    assert 90 < len(whole.t) < 130
+    monkeypatch.setattr(fracture, "MOST_BYTES", 4e6)
+    assert len(lab.download("ParaView")) <= 4e6
+    data = lab.download("NetCDF")
+    assert 2e6 < len(data) <= 4e6 and f"of the {len(whole.t)} frames" in lab.message.value
+    send(lab, "thin.nc", data)
+    lab.check()
+    thin = lab.solution
+    frames = [whole.frame(t) for t in thin.t]
+    assert frames[0] == 0 and thin.t[-1] == whole.t[-1]
+    np.testing.assert_array_equal(thin.damage, whole.damage[frames])
+    np.testing.assert_array_equal(thin.energy.total, whole.energy.total[frames])
+    np.testing.assert_array_equal(rerun(lab).u, thin.u)
+
+
+STATE_BASED = pl.StateBased(3e9, 0.2, 3e-3, fracture_energy=30)
+STRAIGHT = [(0.01, 0), (0.01, 0.004)]
+
+
+@pytest.mark.parametrize(
+    ("material", "notch", "time"),
+    [
+        (STATE_BASED, STRAIGHT, pl.Verlet()),
+        (STATE_BASED, STRAIGHT, pl.Static(5e-6)),
+        (
+            pl.BondStretch(3e9, 3e-3, fracture_energy=30),
+            [(0.007, 0), (0.01, 0.002), (0.01, 0.004)],
+            pl.Verlet(),
+        ),
+        (pl.StateBased(3e9, 0.2, 3e-3), STRAIGHT, pl.Verlet()),
+    ],
+)
+def test_the_fracture_tab_opens_any_notched_plate(material, notch, time, tmp_path):
+    grips = [pl.Clamp("left"), pl.Motion(("2 * t", 0), "right")]
+    box = (0, 0.02), (0, 0.016)
+    plate = pl.Plate(material, box, rho=1200, notches=[notch], conditions=grips)
+    run = pl.solve(plate, pl.Midpoint(1e-3), time, 3e-5)
+    lab = panels.FractureLab(example="steel", resolution=0.4)
+    send(lab, "plate.nc", saved(run, tmp_path))
+    lab.check()
+    np.testing.assert_array_equal(lab.solution.damage, run.damage)
+    assert "20 × 16 nodes" in lab.remark()
+    assert (lab.crack.x[0], lab.crack.y[0]) == pytest.approx(notch[-1])
+    assert (lab.crack.y[-1] > 0.008) == material.breakable
+    lab.go_on()
+    assert lab.solution.t[-1] == pytest.approx(6e-5)

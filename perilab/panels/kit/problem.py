@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from perilab.bodies import Bar, Body
 from perilab.inputs.spec import bracketed, source
-from perilab.integrators import ImplicitMidpoint, Integrator, Trigonometric, Verlet
-from perilab.materials import BondStretch, Quadratic
+from perilab.integrators import ImplicitMidpoint, Integrator, Static, Trigonometric, Verlet
+from perilab.materials import BondStretch, Quadratic, StateBased
 from perilab.solution import Solution
 from perilab.solver import estimate
 from perilab.space import Fourier, Gauss, Midpoint, Space
@@ -19,6 +19,7 @@ SCHEMES: dict[str, Any] = {
     "Verlet": Verlet,
     "ImplicitMidpoint": ImplicitMidpoint,
     "Trigonometric": Trigonometric,
+    "Static": Static,
 }
 #: The keys of those two, by the names that a menu shows.
 RULE_NAMES = {
@@ -30,6 +31,7 @@ SCHEME_NAMES = {
     "Störmer-Verlet": "Verlet",
     "Implicit midpoint": "ImplicitMidpoint",
     "Trigonometric": "Trigonometric",
+    "Static (no inertia)": "Static",
 }
 
 #: A run is long beyond this effort, in compiled bond forces of about a nanosecond each,
@@ -37,6 +39,7 @@ LONG_EFFORT = 5e9
 #: or beyond this many bytes for its grid.
 LARGE_GRID = 50e6
 STEP_EFFORT = 5e4  # of any step, however small the grid
+STEPS_IN_AN_EQUILIBRIUM = 20
 
 
 class Problem(NamedTuple):
@@ -80,13 +83,20 @@ class Problem(NamedTuple):
 
     def _effort_at_a_node(self, nodes: int) -> float:
         material = self.body.material
-        if material.linear:
+        if material.linear and not self.body.inclusions:
             return 50  # a convolution, whatever the horizon
         bonds = min(nodes, (2 * material.reach / self.space.h) ** len(self.body.box))
-        return bonds * (1 if isinstance(material, BondStretch | Quadratic) else 20)
+        if isinstance(material, BondStretch | Quadratic):
+            return bonds
+        return bonds * (3 if material.linear or isinstance(material, StateBased) else 20)
 
     def _steps(self) -> float:
         """A step beyond Verlet's limit counts as the many stable ones that it is worth."""
+        if not self.time.inertia:
+            loads = self.t_end / self.time.dt if self.time.dt else 1
+            cells = max(high - low for low, high in self.body.box) / self.space.h
+            # A crack may cross the body, and takes an equilibrium for each cell.
+            return STEPS_IN_AN_EQUILIBRIUM * (loads + cells * self.body.breakable)
         if isinstance(self.body, Bar):
             size = estimate(*self)
             return max(size.steps, self.t_end / size.stable_dt)

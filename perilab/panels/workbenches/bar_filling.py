@@ -12,6 +12,7 @@ from perilab.inputs.formula import Formula
 from perilab.inputs.spec import Spec
 from perilab.inputs.timed_load import TimedLoad
 from perilab.panels.kit.problem import SCHEMES
+from perilab.panels.workbenches import bar_inclusions
 from perilab.panels.workbenches.bar_form import FIELDS, FUNCTIONS, MATERIALS, SIDES, Form
 from perilab.panels.workbenches.kept import Kept, Lost, label, restored
 from perilab.panels.workbenches.typed import typed
@@ -69,7 +70,7 @@ def _form_of(arguments: dict[str, Any]) -> Form:
         if name == "force" and isinstance(value, TimedLoad):
             _put(form, name, value)
             _put(form, "force_shape", value.shape)
-        elif name in ("u0", "v0", "force", "rho"):
+        elif name in ("u0", "v0", "force", "rho", "damping"):
             _put(form, name, value)
         elif isinstance(value, Lost):
             form.kept.parts[name] = value
@@ -81,6 +82,8 @@ def _form_of(arguments: dict[str, Any]) -> Form:
             _put_ends(form, value)
         elif name == "unbreakable":
             form.values[name] = ", ".join(map(_grip, value))
+        elif name == "inclusions" and (rows := bar_inclusions.written(value)):
+            form.values.update(rows)
         elif value != BAR_DEFAULTS[name]:
             form.kept.parts[name] = value
     return form

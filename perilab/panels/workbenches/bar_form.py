@@ -12,6 +12,7 @@ from perilab.inputs.fields import Field
 from perilab.inputs.timed_load import TimedLoad
 from perilab.panels.kit.controls import Choice, Control, Text
 from perilab.panels.kit.problem import RULE_NAMES, RULES, SCHEME_NAMES, SCHEMES, Problem
+from perilab.panels.workbenches import bar_inclusions
 from perilab.panels.workbenches.kept import Kept
 from perilab.panels.workbenches.typed import number
 
@@ -47,7 +48,7 @@ MATERIAL_NAMES = {
 LAWS = ("C", "a", "f")
 CONSTANTS = ("E", "c", *LAWS, "length", "horizon", *TOUGHNESS)
 SIDES = ("left", "right")
-PLAIN_ENDS = ("free", "clamped", "periodic")  # these take no value
+PLAIN_ENDS = ("free", "clamped", "periodic", "absorbing")  # these take no value
 ENDS = (*PLAIN_ENDS, "motion", "traction")
 
 SECTIONS: dict[str, dict[str, Control]] = {
@@ -63,10 +64,12 @@ SECTIONS: dict[str, dict[str, Control]] = {
         "rho": Text("density <i>ρ</i>", "1", 76),
         "x_min": Text("from <i>x</i> =", "-20", 76),
         "x_max": Text("to <i>x</i> =", "20", 76),
+        "damping": Text("damping rate", "0", 90),
         "critical_stretch": Text("breaks at stretch", "", 110, "never"),
         "fracture_energy": Text("or fracture energy", "", 116),
         "unbreakable": Text("unbreakable grips", "", 170, "left, right, 2 to 3"),
     },
+    "Inclusions": bar_inclusions.FIELDS,
     "Start": {
         "u0": Text("displacement <i>u</i>₀(x)", "exp(-x^2)", 230),
         "v0": Text("velocity <i>v</i>₀(x)", "0", 140),
@@ -103,6 +106,18 @@ PRESETS: dict[str, dict[str, str]] = {
         **{"left": "clamped", "right": "traction", "right_value": "200e6 * min(t / 20e-6, 1)"},
         "detail": "reaction",
     },
+    "interface": {
+        **{"material": "Triangular", "horizon": "0.1", "x_min": "-10", "x_max": "10"},
+        **{"inclusion0": "x > 0", "inclusion0_rho": "4", "left": "absorbing", "right": "absorbing"},
+        **{"u0": "exp(-(x + 5)^2)", "v0": "2 * (x + 5) * exp(-(x + 5)^2)"},
+        **{"h": "0.025", "dt": "0.02", "t_end": "20"},
+    },
+    "layers": {
+        **{"material": "Constant", "horizon": "0.15", "x_min": "0", "x_max": "8", "u0": "0"},
+        **{"inclusion0": "mod(x, 2) < 1", "inclusion0_E": "9"},
+        **{"left": "clamped", "right": "traction", "right_value": "0.01 * t"},
+        **{"scheme": "Static", "h": "0.05", "t_end": "1", "detail": "reaction"},
+    },
 }
 
 
@@ -113,6 +128,8 @@ PARTS = {
     "rho": ("rho",),
     "ends": ("left", "left_value", "right", "right_value"),
     "unbreakable": ("unbreakable",),
+    "inclusions": tuple(bar_inclusions.FIELDS),
+    "damping": ("damping",),
     "time": ("scheme", "dt"),
 }
 #: The fields in which a name may stand for a table or a function.
@@ -124,6 +141,7 @@ def unused(values: dict[str, Any], kept: Kept) -> set[str]:
     hidden = set(CONSTANTS) - set(MATERIALS[values["material"]].arguments)
     hidden |= {f"{side}_value" for side in SIDES if values[side] in PLAIN_ENDS}
     hidden |= {field for part in kept.parts for field in PARTS.get(part, ())}
+    hidden |= bar_inclusions.unused(values, _may_break(values, kept))
     if not _may_break(values, kept):
         hidden.add("unbreakable")
     if not isinstance(kept.standing(values).get("force"), TimedLoad):
@@ -184,6 +202,8 @@ class Form(NamedTuple):
             "force": self._force,
             "ends": self._ends,
             "unbreakable": self._grips,
+            "inclusions": lambda: bar_inclusions.read(self.values),
+            "damping": lambda: self._number("damping", optional=True) or 0.0,
         }
         typed = {name: read() for name, read in readers.items() if name not in parts}
         bar = Bar(**typed, **parts)
@@ -233,6 +253,6 @@ class Form(NamedTuple):
     def _time(self) -> Any:
         scheme = self.values["scheme"]
         dt = self._number("dt", optional=True)
-        if dt is None and scheme != "Verlet":
+        if dt is None and scheme not in ("Verlet", "Static"):
             raise ValueError(f"dt is needed for {scheme}; only Verlet chooses its own.")
         return SCHEMES[scheme](dt, **self.kept.options.get(scheme, {}))

@@ -5,15 +5,19 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Set
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
+from matplotlib.axes import Axes
 
 from perilab.bodies import Bar, Plate
+from perilab.bodies.inclusion import Medium
 from perilab.files.display import typeset
 from perilab.files.profiles import MAX_BYTES, parse_profile
-from perilab.inputs.checks import TIE, one_of
+from perilab.inputs.checks import TIE, counted, one_of
 from perilab.inputs.memory import bytes_text
 from perilab.inputs.profile import Profile
 from perilab.inputs.timed_load import TimedLoad
@@ -22,16 +26,21 @@ from perilab.panels.kit.controls import Choice, button
 from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.problem import Problem
 from perilab.panels.viewers.bar import VIEW, BarViewer
-from perilab.panels.workbenches import bar_filling, bar_form, uploads
+from perilab.panels.workbenches import bar_filling, bar_form, bar_inclusions, uploads
 from perilab.panels.workbenches.bar_form import FIELDS, PRESETS, SIDES, Form
 from perilab.panels.workbenches.bench import Bench, further, section
 from perilab.panels.workbenches.kept import Kept, label
 from perilab.panels.workbenches.typed import number, typed
+from perilab.plots.marks import line
 from perilab.plots.sheet import Sheet
+from perilab.plots.style import GREY
 from perilab.solution import Solution
 from perilab.solver import estimate
 
 MOST_FRAMES = 400
+#: A strip along the foot of the film, at this share of its height, marks the inclusions.
+STRIP_HEIGHT = 0.012
+STRIP: dict[str, Any] = {"color": GREY, "lw": 6, "alpha": 0.6, "solid_capstyle": "butt"}
 
 
 def _preset(name: str) -> dict[str, Any]:
@@ -91,12 +100,12 @@ class Workbench(Bench, BarViewer):
         self.kept_text = widgets.HTML().add_class("perilab-kept")
         self.drop_button = button("Use the form alone", self.callback(self.drop_kept))
         self._kept_section = section("Kept", self.kept_text, self.drop_button)
-        sections = [
-            section(title, *(self.inputs[name] for name in fields))
+        self._sections = {
+            title: section(title, *(self.inputs[name] for name in fields))
             for title, fields in bar_form.SECTIONS.items()
-        ]
+        }
         presets = section("Preset", self.inputs["preset"])
-        form = [presets, self._kept_section, *sections, self._upload_section()]
+        form = [presets, self._kept_section, *self._sections.values(), self._upload_section()]
         self._arrange()
         return form
 
@@ -117,6 +126,8 @@ class Workbench(Bench, BarViewer):
         unused = bar_form.unused(values, self.kept)
         for name in FIELDS:
             _show(self.inputs[name], name not in unused)
+        for title, fields in bar_form.SECTIONS.items():
+            _show(self._sections[title], not unused >= set(fields))
         self.kept_text.value = html.escape(self.kept.summary(values["scheme"]))
         _show(self._kept_section, bool(self.kept_text.value))
         file = self._file
@@ -167,10 +178,29 @@ class Workbench(Bench, BarViewer):
             # The step is not to be sought a second time.
             time = problem.time if problem.time.dt else Verlet(size.dt)
             size = estimate(*span._replace(time=time, save_every=save_every))
-        self.cost.value = html.escape(typeset(f"{size}."))
+        static = f"{counted(size.nodes, 'node')}, {counted(size.steps, 'step')} of the load"
+        self.cost.value = html.escape(typeset(f"{size if problem.time.inertia else static}."))
         if isinstance(problem.time, Verlet) and size.dt > size.stable_dt * (1 + TIE):
             self.cost.value += " <b>This step is unstable.</b>"
         return problem
+
+    # The film.
+
+    def prepare(self, finished: bool) -> None:
+        super().prepare(finished)
+        run = self.current()
+        self._included = np.zeros(len(run.x), bool)
+        with suppress(ValueError):  # a loaded run may lack its body
+            for covered in Medium(run.body, [run.x]).covers:
+                self._included |= covered
+
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
+        (ax,) = axes
+        if self._included.any():
+            heights = np.where(self._included, STRIP_HEIGHT, np.nan)
+            foot = ax.get_xaxis_transform()
+            line(ax, self.current().x, heights, "inclusions", transform=foot, **STRIP)
+        super().draw_frame(p, i, ax)
 
     # Saved runs and links.
 
@@ -208,6 +238,8 @@ class Workbench(Bench, BarViewer):
             self.keep()
         if len(moved := names & set(SIDES)) == 1:
             self._pair_ends(*moved)
+        if "preset" not in names:
+            self._assign(bar_inclusions.after_edit(self.values, {*names}))
         if self._file and self._file.use.field in names:  # typed over
             self._file = None
         if "preset" in names:

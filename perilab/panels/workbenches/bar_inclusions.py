@@ -1,0 +1,133 @@
+"""The rows of the bar's form that describe its inclusions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from perilab.bodies.inclusion import TOUGHNESS, Inclusion
+from perilab.bodies.where import Where
+from perilab.inputs.checks import interval, is_number
+from perilab.inputs.fields import Field
+from perilab.inputs.spec import describe
+from perilab.panels.kit.controls import Control, Text
+from perilab.panels.workbenches.typed import number, typed
+
+MOST_ROWS = 6
+PROPERTIES = {
+    "E": Text("its <i>E</i>", "", 84, "same"),
+    "rho": Text("its <i>ρ</i>", "", 84, "same"),
+    "critical_stretch": Text("it breaks at stretch", "", 130, "same"),
+    "fracture_energy": Text("or its fracture energy", "", 140, "same"),
+}
+#: For each row, the names of its fields by the argument of `Inclusion`. Rows are counted from 0,
+#: as messages count `inclusions`.
+ROWS = [
+    {"where": f"inclusion{n}", **{name: f"inclusion{n}_{name}" for name in PROPERTIES}}
+    for n in range(MOST_ROWS)
+]
+FIELDS: dict[str, Control] = {
+    field: PROPERTIES.get(name) or Text(f"inclusion {n}, where", "", 180, "2 to 3, or x > 0")
+    for n, row in enumerate(ROWS)
+    for name, field in row.items()
+}
+BLANK = dict.fromkeys(FIELDS, "")
+
+
+def _texts(row: dict[str, str], values: dict[str, Any]) -> dict[str, str]:
+    """What is typed in a row, by the argument of `Inclusion`."""
+    return {name: values[field].strip() for name, field in row.items() if values[field].strip()}
+
+
+def _in_rows(rows: Sequence[dict[str, str]]) -> dict[str, str]:
+    """The values of all the fields, given the texts of the first rows."""
+    return BLANK | {
+        ROWS[n][name]: text for n, texts in enumerate(rows) for name, text in texts.items()
+    }
+
+
+def unused(values: dict[str, Any], may_break: bool) -> set[str]:
+    """The empty fields, but for one more row, and for those that a row in use could take."""
+    in_use = [n for n, row in enumerate(ROWS) if _texts(row, values)]
+    spare = max(in_use, default=-1) + 1
+    return {
+        field
+        for n, row in enumerate(ROWS)
+        for name, field in row.items()
+        if not values[field].strip() and (n > spare or (name in TOUGHNESS and not may_break))
+    }
+
+
+def after_edit(values: dict[str, Any], edited: set[str]) -> dict[str, str]:
+    """The fields without the rows whose place has just been emptied. Later rows move up."""
+    removed = [row for row in ROWS if row["where"] in edited and "where" not in _texts(row, values)]
+    if not removed:
+        return {}
+    return _in_rows([_texts(row, values) for row in ROWS if row not in removed])
+
+
+def read(values: dict[str, Any]) -> list[Inclusion]:
+    rows = [_texts(row, values) for row in ROWS]
+    return [_inclusion(f"inclusion {n}", texts) for n, texts in enumerate(rows) if texts]
+
+
+def _inclusion(label: str, texts: dict[str, str]) -> Inclusion:
+    if "where" not in texts:
+        raise ValueError(f"Say where {label} lies, as in “2 to 3” or “mod(x, 2) < 1”.")
+    where = _place(label, texts["where"])
+    properties = {
+        name: _number_or_formula(f"{name} of {label}", text)
+        for name, text in texts.items()
+        if name != "where"
+    }
+    if not properties:
+        raise ValueError(f"Give {label} its E, ρ or toughness, or empty its place to remove it.")
+    try:
+        return Inclusion(where, **properties)
+    except ValueError as error:
+        raise ValueError(f"In {label}: {error}") from None
+
+
+def _place(label: str, text: str) -> Any:
+    name = f"the place of {label}"
+    low, to, high = text.partition(" to ")
+    if to:
+        return interval(name, (number(name, low), number(name, high)))
+    if is_number(_number_or_formula(name, text)):  # "2 - 3" would hold everywhere
+        raise ValueError(
+            f"The place of {label} is an interval such as “2 to 3”, or a condition on x such as "
+            f"“mod(x, 2) < 1”, got “{text}”."
+        )
+    return Where(text)
+
+
+def _number_or_formula(name: str, text: str) -> float | str:
+    try:
+        return number(name, text)
+    except ValueError:
+        Field(name, text, "x")  # refuses it under the form's name for it
+        return text
+
+
+def written(inclusions: Sequence[Inclusion]) -> dict[str, str] | None:
+    """The inverse of `read`, or None if the rows cannot say exactly these."""
+    if len(inclusions) > MOST_ROWS:
+        return None
+    rows = [{name: _text(getattr(each, name)) for name in ROWS[0]} for each in inclusions]
+    values = _in_rows(rows)
+    try:
+        return values if describe(read(values)) == describe(inclusions) else None
+    except ValueError:
+        return None
+
+
+def _text(value: Any) -> str:
+    """Empty for what is not given, and for a table or a function."""
+    if isinstance(value, Where):
+        return _text(value.condition)
+    if isinstance(value, tuple):
+        return " to ".join(map(typed, value))
+    if is_number(value):
+        return typed(value)
+    text = describe(value)
+    return text if isinstance(text, str) else ""
