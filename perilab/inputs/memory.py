@@ -33,8 +33,9 @@ def _lines(path: Path) -> list[str]:
         return []
 
 
-def _group_limit_files() -> Iterator[Path]:
-    """The limits of this process's control group and its ancestors, which Slurm and systemd set.
+def group_folders(controller: str) -> Iterator[Path]:
+    """Where this process's control group and its ancestors keep the limits that Slurm, systemd
+    or a container has set.
 
     The formats of the two files read here are in the manual pages cgroups(7) and proc(5).
     """
@@ -48,16 +49,14 @@ def _group_limit_files() -> Iterator[Path]:
         options = filesystem.rpartition(" ")[2].split(",")
         if kind == "cgroup2":
             group = groups.get("")
-            name = "memory.max"
-        elif kind == "cgroup" and "memory" in options:
-            group = groups.get("memory")
-            name = "memory.limit_in_bytes"
+        elif kind == "cgroup" and controller in options:
+            group = groups.get(controller)
         else:
             continue
         root, mount_point = mount.split()[3:5]
         if group and group.is_relative_to(root):
             below = group.relative_to(root)
-            yield from (Path(mount_point, folder, name) for folder in (below, *below.parents))
+            yield from (Path(mount_point, folder) for folder in (below, *below.parents))
 
 
 def _held_by_group(folder: Path) -> int:
@@ -75,7 +74,9 @@ def _rooms() -> Iterator[Room]:
 
     yield Room(psutil.virtual_memory().available, "")
     used = psutil.Process().memory_info()
-    for path in {*map(Path, LIMIT_FILES), *_group_limit_files()}:
+    names = "memory.max", "memory.limit_in_bytes"
+    in_groups = (folder / name for folder in group_folders("memory") for name in names)
+    for path in {*map(Path, LIMIT_FILES), *in_groups}:
         with suppress(OSError, ValueError):  # no such file, or "max"
             free = int(path.read_text()) - max(used.rss, _held_by_group(path.parent))
             yield Room(free, " under the limit of this job or container")
