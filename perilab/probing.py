@@ -80,16 +80,16 @@ class Interpolation:
     def _corners(self, point: list[float]) -> list[Corner]:
         """The nodes of the cell round a point, from the lowest, but for those of no weight."""
         corners = []
-        for sides in itertools.product(*map(self._either_side, point, self.axes)):
+        for sides in itertools.product(*map(self._either_side, point, self.axes, self.run.box)):
             node = tuple(side.node[0] for side in sides)
             place = tuple(side.place[0] for side in sides)
             corners.append(Corner(node, place, math.prod(side.weight for side in sides)))
         return [corner for corner in corners if corner.weight > 0]
 
-    def _either_side(self, at: float, axis: Array) -> list[Corner]:
+    def _either_side(self, at: float, axis: Array, side: tuple[float, float]) -> list[Corner]:
         count = len(axis)
-        if self.body.get("ends") in ("periodic", ["periodic"] * 2):
-            period = self.body["domain"][1] - self.body["domain"][0]
+        if self.body.get("ends", self.body.get("edges")) in ("periodic", ["periodic"] * 2):
+            period = side[1] - side[0]
             axis = np.r_[axis, axis[0] + period]
             at = axis[0] + (at - axis[0]) % period
         place = float(np.interp(at, axis, np.arange(len(axis))))

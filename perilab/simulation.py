@@ -22,6 +22,7 @@ from perilab.resume import resume
 from perilab.solution import Solution
 from perilab.space import Space
 from perilab.space.build import discretise, footprint, require_room
+from perilab.space.team import Team
 from perilab.space.vectors import all_finite
 from perilab.work import Work
 
@@ -49,6 +50,7 @@ class Simulation:
         start: Solution | None,
         *,
         unguarded: bool = False,
+        threads: int | None = None,
     ) -> None:
         instance(
             "time",
@@ -64,6 +66,8 @@ class Simulation:
             raise ValueError(f"t_end must be later than the start at t = {t0:g}, got {t_end:g}.")
         if save_every is not None:
             save_every = whole("save_every, in steps,", save_every)
+        if threads is not None:
+            threads = whole("threads", threads)
         self.body = body
         self.time = time
         self.start = start
@@ -80,6 +84,11 @@ class Simulation:
         self._plan(t0, time.dt or t_end - t0)  # what can be refused is, before the grid is built
 
         self.operator = discretise(body, space)
+        if self.operator.forces.team is not None:
+            self.operator.forces.team = Team(threads, self.size.nodes)
+        elif threads not in (None, 1):
+            on = "a bar" if isinstance(body, Bar) else repr(space)
+            warn(f"threads = {threads} has no effect on {on}. For many runs, use sweep.")
         self.u, self.v = resume(self.operator, start) if start else self.operator.initial()
         self.operator.supports.begin(self.u, t0)
         self._plan(t0, time.step_for(self.operator, self.u, t0, t_end))

@@ -129,6 +129,8 @@ class Solution:
     def box(self) -> list[tuple[float, float]]:
         """The body's extent along each axis."""
         domain = self.parameters["body"]["domain"]
+        if isinstance(domain, dict) and domain["type"] == "Box":
+            domain = [domain["x"], domain["y"]]
         if isinstance(domain, dict):  # a shape, round which the cells of a plate lie
             halves = [np.diff(axis[:2]).sum() / 2 or self.h / 2 for axis in self.axes]
             return [(a[0] - half, a[-1] + half) for a, half in zip(self.axes, halves, strict=True)]

@@ -26,14 +26,18 @@ def solve(
     start: Solution | None = None,
     *,
     progress: bool = True,
+    threads: int | None = None,
 ) -> Solution:
     """Run `body` up to exactly `t_end`, shortening dt and h where they do not divide.
 
     A frame is kept every `save_every` steps, and always the first and the last. By default
     that is every step while the history is small. `start` is a solution to go on from: its
     last frame replaces the body's initial state, and `t_end` is on the same clock.
+
+    A large plate is stepped on several `threads`, with the same result on any number of them.
+    None chooses, within the limits that the process is given.
     """
-    simulation = Simulation(body, space, time, t_end, save_every, start)
+    simulation = Simulation(body, space, time, t_end, save_every, start, threads=threads)
     simulation.advance(math.inf, progress)
     return simulation.solution()
 
@@ -45,9 +49,11 @@ def stream(
     t_end: float,
     save_every: int | None = None,
     start: Solution | None = None,
+    *,
+    threads: int | None = None,
 ) -> Iterator[Solution]:
     """Like `solve`, but yields the solution so far at each frame. Leave the loop to stop."""
-    simulation = Simulation(body, space, time, t_end, save_every, start)
+    simulation = Simulation(body, space, time, t_end, save_every, start, threads=threads)
 
     def frames() -> Iterator[Solution]:
         shown = 0

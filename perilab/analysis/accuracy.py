@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from perilab import exact as solutions
+from perilab.analysis.infinite_plate import infinite_plate
 from perilab.bodies import Bar, Body
+from perilab.bodies.plate import vector_field
 from perilab.errors import warn
 from perilab.inputs.checks import Array, instance, one_of, whole
 from perilab.inputs.fields import Field, FieldLike
@@ -118,16 +120,18 @@ def _valid_until(run: Solution, against: str, wanted: Array) -> float | None:
     return _earliest(times if when is None else np.r_[times, when])
 
 
-def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
-    """Compare a bar's run with a solution, frame by frame.
+def compare(run: Solution, against: Any = "exact") -> Comparison:
+    """Compare a run with a solution, frame by frame.
 
-    `against` is "exact" (the infinite bar of the same linear material), "classical" (the
-    infinite bar of the wave equation), or a formula or a function of (x, t).
+    `against` is "exact" (the infinite bar or plate of the same linear material), "classical" (that
+    of local elasticity), or a formula or a function of (x, t); for a plate a pair, of (x, y, t).
     """
     instance("run", run, Solution, "a Solution")
     infinite = isinstance(against, str) and against in ("exact", "classical")
     if infinite and any(s["body"] != run.parameters["body"] for s in run.parameters["earlier"]):
         raise ValueError(f"run went on from another body, so it has no {against} solution.")
+    if run.y is not None:
+        return _compare_plate(run, against, infinite)
     wanted = reference(run.body, against, run.x, run.t)
     if infinite and not wanted.any() and run.u.any():
         raise ValueError("this run is moved only by its ends, and an infinite bar has no ends.")
@@ -140,6 +144,43 @@ def compare(run: Solution, against: FieldLike = "exact") -> Comparison:
         )
         warn(note)
     return Comparison(run.t, wanted, np.abs(run.u - wanted).max(1), when, note)
+
+
+def _compare_plate(run: Solution, against: Any, infinite: bool) -> Comparison:
+    """The error is the largest of either component, over the solid nodes."""
+    assert run.y is not None and run.solid is not None
+    when = None
+    if infinite:
+        wanted = infinite_plate(run.x, run.y, run.t, run.body, classical=against == "classical")
+        when = None if run.body.periodic else _edge_reached(run, wanted)
+    else:
+        points = [axis[run.solid] for axis in np.meshgrid(run.x, run.y, indexing="ij")]
+        wanted = np.zeros(run.u.shape)
+        for axis, field in enumerate(vector_field("against", against, "x", "y", "t")):
+            wanted[..., axis][:, run.solid] = [field(*points, float(t)) for t in run.t]
+    note = ""
+    if when is not None:
+        note = (
+            f"The wave reaches the edges near t = {when:.3g}; from then on the comparison with "
+            "the infinite plate no longer holds."
+        )
+        warn(note)
+    error = np.abs(run.u - wanted)[:, run.solid].max(axis=(1, 2))
+    return Comparison(run.t, wanted, error, when, note)
+
+
+def _edge_reached(run: Solution, wanted: Array) -> float | None:
+    """When the infinite plate is first strained along the rim of the run's."""
+    assert run.y is not None and run.solid is not None
+    padded = np.pad(run.solid, 1)
+    rim = run.solid & ~(padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:])
+    least = ENDS_REACHED * np.abs(wanted).max()
+    when = _earliest(run.t[np.ptp(wanted[:, rim], axis=1).max(axis=1) > least])
+    if len(run.t) < 8:  # a wave may come and go between two frames
+        t = np.linspace(run.t[0], run.t[-1] if when is None else when, 9)[1:-1]
+        between = infinite_plate(run.x, run.y, t, run.body)[:, rim]
+        return _earliest(t[np.ptp(between, axis=1).max(axis=1) > least]) or when
+    return when
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +212,7 @@ def convergence(
     space: Space,
     time: Integrator,
     t_end: float,
-    exact: FieldLike | None = None,
+    exact: Any = None,
     levels: int = 4,
     refine: str = "both",
 ) -> Convergence:

@@ -4,25 +4,44 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from perilab.bodies import Bar
-from perilab.inputs.checks import Array, finite_array, instance, positive
-from perilab.materials import Material
-from perilab.space import Fourier, Space
+from perilab.bodies import Bar, Plate
+from perilab.inputs.checks import Array, finite, finite_array, instance, positive
+from perilab.materials import Material, StateBased
+from perilab.materials.plane import Branches, PlaneKernel
+from perilab.space import Fourier, Midpoint, Space
 from perilab.space.bar.weights import bond_table
 from perilab.space.build import require_room
+from perilab.space.plate import weights as plate_weights
 
 
-def dispersion(material: Material, k: Any, rho: float = 1) -> Any:
+def dispersion(material: Material | Plate, k: Any, rho: float = 1) -> Any:
     """omega(k), with rho omega^2 = the integral of C(xi) (1 - cos k xi).
 
-    A nonlinear material counts with its slope at rest.
+    A nonlinear material counts with its slope at rest. Given a `Plate`, it has the two branches
+    `pressure` and `shear` of that plate's material and density.
     """
+    if isinstance(material, Plate):
+        symbol = _plane_kernel(material, rho).symbol(finite_array("k", k))
+        return Branches(*np.sqrt(np.maximum(symbol, 0) / material.rho))
     instance("material", material, Material, "a material such as Gaussian(E, length)")
     return np.sqrt(np.maximum(material.symbol(finite_array("k", k)), 0) / positive("rho", rho))[()]
+
+
+def _plane_kernel(plate: Plate, rho: float) -> PlaneKernel:
+    if rho not in (1, plate.rho):
+        raise ValueError(f"rho = {rho!r} contradicts the plate's own, {plate.rho:g}. Leave it out.")
+    if isinstance(plate.material, StateBased):
+        raise ValueError(
+            "The dispersion of a StateBased plate is not available; plate.wave_speeds has its "
+            "long waves."
+        )
+    plate.require_uniform("A dispersion relation")
+    return plate.kernel
 
 
 class Waves(NamedTuple):
@@ -34,20 +53,20 @@ class Waves(NamedTuple):
 
 
 def waves(
-    material: Material, k: Any, rho: float = 1, space: Space | None = None
+    material: Material | Plate, k: Any, rho: float = 1, space: Space | None = None, angle: float = 0
 ) -> dict[str, Waves]:
-    """The waves of the "continuum", of the "classical" bar and, given a `space`, of the "grid"."""
+    """The waves of the "continuum", of the "classical" bar and, given a `space`, of the "grid".
+
+    For a `Plate` each array has the pressure and the shear branch along a new first axis. Its
+    grid's waves depend on the `angle` of their way from the x axis, in degrees.
+    """
+    if isinstance(material, Plate):
+        return _plate_waves(material, np.abs(finite_array("k", k)), rho, space, angle)
+    if angle != 0:
+        raise ValueError(f"angle = {angle!r} applies to a Plate; a bar's waves have one direction.")
     instance("material", material, Material, "a material such as Gaussian(E, length)")
     k = np.abs(finite_array("k", k))
-    at = np.maximum(k, 1e-8 / material.reach)  # the velocities at k = 0 are limits
-    nudge = np.clip(1e-4 / material.kernel.length, 1e-12 * at, 1e-5 * at)
-    below = at - nudge
-    above = at + nudge
-
-    def curve(omega: Callable[[Array], Array]) -> Waves:
-        phase = omega(at) / at
-        return Waves(phase * k, phase, (omega(above) - omega(below)) / (above - below))
-
+    curve = partial(_curve, material, k)
     result = {"continuum": curve(lambda k: dispersion(material, k, rho))}
     if isinstance(space, Fourier):
         result["grid"] = result["continuum"]
@@ -65,3 +84,40 @@ def waves(
         result["grid"] = curve(on_grid)
     speed = np.full(k.shape, math.sqrt(max(material.modulus, 0) / rho))
     return result | {"classical": Waves(np.where(k > 0, speed, 0) * k, speed, speed)}
+
+
+def _curve(material: Material, k: Array, omega: Callable[[Array], Array]) -> Waves:
+    at = np.maximum(k, 1e-8 / material.reach)  # the velocities at k = 0 are limits
+    nudge = np.clip(1e-4 / material.kernel.length, 1e-12 * at, 1e-5 * at)
+    below = at - nudge
+    above = at + nudge
+    phase = omega(at) / at
+    return Waves(phase * k, phase, (omega(above) - omega(below)) / (above - below))
+
+
+def _plate_waves(
+    plate: Plate, k: Array, rho: float, space: Space | None, angle: float
+) -> dict[str, Waves]:
+    curve = partial(_curve, plate.material, k)
+    result = {"continuum": curve(lambda k: np.array(dispersion(plate, k, rho)))}
+    if isinstance(space, Fourier):
+        result["grid"] = result["continuum"]
+    elif space is not None:
+        instance("space", space, Midpoint, "Midpoint(h) or Fourier(h) for a Plate")
+        table = plate_weights.bond_table(plate, *(space.cells(side).width for side in plate.box))
+        turn = table.angle - math.radians(finite("angle", angle))
+
+        def on_grid(k: Array) -> Array:
+            """From the sum of 4 spring n n sin^2(k . xi / 2). Of its two eigenvalues, that of the
+            pressure wave has the eigenvector nearer to k."""
+            phase = np.multiply.outer(k, table.length * np.cos(turn))
+            springs = 2 * table.spring * np.sin(phase / 2) ** 2
+            along = springs @ np.cos(2 * turn)
+            radius = np.copysign(np.hypot(along, springs @ np.sin(2 * turn)), along)
+            mean = springs.sum(axis=-1)
+            return np.sqrt(np.maximum([mean + radius, mean - radius], 0) / plate.rho)
+
+        result["grid"] = curve(on_grid)
+    speeds = [plate.wave_speeds[wave] for wave in Branches._fields]
+    speed = np.multiply.outer(speeds, np.ones(k.shape))
+    return result | {"classical": Waves(speed * k, speed, speed)}

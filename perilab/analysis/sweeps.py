@@ -21,6 +21,7 @@ import numpy as np
 from perilab.analysis.workers import Job, PoolSettings, holds_generator, pool_settings, unpack
 from perilab.errors import warn
 from perilab.inputs.checks import instance, show
+from perilab.inputs.cores import among_other_workers
 from perilab.solution import Solution
 
 if TYPE_CHECKING:
@@ -50,7 +51,8 @@ def sweep(
         if name == "failure":
             raise ValueError("grid['failure'] has the name of the column of errors; rename it.")
     cases = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    jobs = [partial(_row, case, parameters) for parameters in cases]
+    row = _row if executor is None else _row_among_workers
+    jobs = [partial(row, case, parameters) for parameters in cases]
     outcomes = [job() for job in jobs] if executor is None else _farm_out(executor, case, jobs)
     rows = []
     for parameters, results in zip(cases, outcomes, strict=True):
@@ -137,6 +139,11 @@ def _outcome(future: Future) -> Any:
 
 def _failure(error: BaseException) -> dict[str, Any]:
     return {"failure": f"{type(error).__name__}: {error}"}
+
+
+def _row_among_workers(case: Callable[..., Any], parameters: dict[str, Any]) -> dict[str, Any]:
+    with among_other_workers():
+        return _row(case, parameters)
 
 
 def _row(case: Callable[..., Any], parameters: dict[str, Any]) -> dict[str, Any]:

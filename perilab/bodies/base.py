@@ -59,6 +59,11 @@ class Solid(Spec):
         return False
 
     @property
+    def modulus(self) -> float:
+        """Young's modulus of its own material."""
+        return self.material.modulus
+
+    @property
     def poisson_ratio(self) -> float:
         return 0.0
 

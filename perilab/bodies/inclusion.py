@@ -138,7 +138,7 @@ class Medium:
 
     @property
     def E(self) -> Array:
-        return self._painted("E", self.body.material.modulus)
+        return self._painted("E", self.body.modulus)
 
     @property
     def rho(self) -> Array:

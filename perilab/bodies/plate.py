@@ -23,6 +23,8 @@ from perilab.inputs.fields import Field
 from perilab.inputs.formula import Formula
 from perilab.inputs.profile import Profile
 from perilab.materials import BondStretch, StateBased
+from perilab.materials.linear import LinearMaterial
+from perilab.materials.plane import PlaneKernel
 
 #: The Poisson ratio of bond-based forces, at which kappa = 2 mu.
 PLANES = {"stress": 1 / 3, "strain": 1 / 4}
@@ -42,9 +44,10 @@ class Plate(Solid):
     `plane` is "stress" or "strain"; `poisson` only confirms the material's ratio.
     `surface_correction` stiffens bonds near edges and holes, where neighbours lack. `inclusions`
     give parts of it other properties. `damping` is the rate in the force -rho damping v.
+    `edges` is "free", or for a linear material "periodic".
     """
 
-    material: BondStretch | StateBased
+    material: BondStretch | StateBased | LinearMaterial
     domain: tuple[Interval, Interval] | Shape
     rho: float = 1.0
     u0: Any = 0
@@ -60,17 +63,23 @@ class Plate(Solid):
     poisson: float | None = None
     inclusions: Sequence[Inclusion] = ()
     damping: float = 0.0
+    edges: str = "free"
 
     def __post_init__(self) -> None:
-        kinds = BondStretch | StateBased
-        checks.instance("material", self.material, kinds, "BondStretch or StateBased for a Plate")
+        kinds = BondStretch | StateBased | LinearMaterial
+        wanted = "BondStretch, StateBased or a linear one such as Gaussian for a Plate"
+        checks.instance("material", self.material, kinds, wanted)
         if not isinstance(self.domain, Shape):
             self._check(checks.box, "domain")
         checks.box("domain", self.box)
+        if checks.one_of("edges", self.edges, ("free", "periodic")) == "periodic":
+            self._require_tile()
         self._check(checks.positive, "rho")
         self._check(checks.nonnegative, "damping")
         self._check(_vector, "u0", "v0", "force")
         checks.one_of("plane", self.plane, PLANES)
+        if self.material.linear:
+            checks.positive("The shear modulus of material", self.kernel.shear_modulus)
         self._check(partial(checks.one_of, options=(True, False)), "surface_correction")
         self._check(_each(_notch), "notches")
         self._check(_each(_hole), "holes")
@@ -91,13 +100,22 @@ class Plate(Solid):
         for name in ("u0", "v0", "force"):
             self.field(name)
 
+    def _require_tile(self) -> None:
+        if not self.material.linear:
+            raise ValueError(
+                f"edges = 'periodic' does not go with {type(self.material).__name__}; use a "
+                "linear material such as Constant(E, horizon)."
+            )
+        if not isinstance(self.outline, Box):
+            raise ValueError(f"edges = 'periodic' needs a rectangle, not {self.domain!r}.")
+
+    @property
+    def periodic(self) -> bool:
+        return self.edges == "periodic"
+
     def field(self, name: str) -> list[Field]:
         """The two components of `u0`, `v0` or `force` as checked functions."""
-        variables = "xyt" if name == "force" else "xy"
-        values = getattr(self, name) or (0, 0)
-        if callable(values):
-            values = [_component(name, values, axis) for axis in (0, 1)]
-        return [Field(f"{name}[{i}]", value, *variables) for i, value in enumerate(values)]
+        return vector_field(name, getattr(self, name), *("xyt" if name == "force" else "xy"))
 
     def components(self, name: str) -> list[Field]:
         return self.field(name)
@@ -129,8 +147,9 @@ class Plate(Solid):
 
     @property
     def edge_depth(self) -> float:
-        """Of an `Edge` that is given none."""
-        return self.material.horizon
+        """Of an `Edge` that is given none: the horizon, or what holds 95% of the stiffness."""
+        horizon = self.material.horizon
+        return horizon if horizon < math.inf else 1.5 * self.kernel.length
 
     @property
     def condition_count(self) -> int:
@@ -165,10 +184,22 @@ class Plate(Solid):
             self.material.poisson if isinstance(self.material, StateBased) else PLANES[self.plane]
         )
 
+    @cached_property
+    def kernel(self) -> PlaneKernel:
+        """C(r) of its bonds at rest. A material that is given by E is scaled to have it."""
+        given_by_modulus = hasattr(self.material, "E")
+        return PlaneKernel(self.material, self.shear_modulus if given_by_modulus else None)
+
+    @property
+    def modulus(self) -> float:
+        if hasattr(self.material, "E"):
+            return self.material.modulus
+        return 2 * (1 + self.poisson_ratio) * self.kernel.shear_modulus
+
     @property
     def shear_modulus(self) -> float:
         """mu = E / (2 (1 + nu))."""
-        return self.material.modulus / (2 * (1 + self.poisson_ratio))
+        return self.modulus / (2 * (1 + self.poisson_ratio))
 
     def bulk_over_shear(self, poisson: Any) -> Any:
         """kappa / mu, with the bulk modulus kappa of the plane."""
@@ -197,6 +228,14 @@ class Plate(Solid):
         roots = np.roots([1, -8, 24 - 16 * k, -16 * (1 - k)])
         r = roots[np.abs(roots.imag) < 1e-9].real.min()
         return {"pressure": shear / math.sqrt(k), "shear": shear, "rayleigh": shear * math.sqrt(r)}
+
+
+def vector_field(name: str, given: Any, *variables: str) -> list[Field]:
+    """A pair, or one function that returns a pair, as two checked functions."""
+    values = _vector(name, given) or (0, 0)
+    if callable(values):
+        values = [_component(name, values, axis) for axis in (0, 1)]
+    return [Field(f"{name}[{i}]", value, *variables) for i, value in enumerate(values)]
 
 
 def _component(name: str, function: Callable[..., Any], axis: int) -> Callable[..., Any]:

@@ -41,7 +41,7 @@ class Where(Shape):
             )
         self._check_given(checks.box, "within")
 
-    def contains(self, *place_and_slack: Any) -> Array:
+    def contains(self, *place_and_slack: Any) -> Array:  # type: ignore[override]
         """The condition decides its own boundary; the slack is for `within` alone."""
         *place, slack = place_and_slack
         place = list(np.broadcast_arrays(*place))

@@ -12,6 +12,7 @@ from perilab.inputs.checks import Array
 from perilab.space.bonds import Links
 from perilab.space.grid import Grid
 from perilab.space.stiffness import Stiffness
+from perilab.space.team import Team
 
 NO_LAYERS = np.zeros(0)
 
@@ -62,6 +63,8 @@ class Forces:
     repeatable = True
     #: The least critical stretch of any bond.
     critical_stretch = math.inf
+    #: The threads that it may use; None if it has no use for any.
+    team: Team | None = None
 
     def new_bonds(self) -> Array | None:
         """The states of the bonds before the run, or None if none is ever absent."""

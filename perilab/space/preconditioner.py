@@ -45,7 +45,8 @@ def preconditioner(operator: Operator) -> Solver:
     fixed = np.zeros(grid.shape, bool)
     fixed.flat[operator.supports.held] = True
     # A small spring on each node makes a free body's matrix regular.
-    solve = K.factorise(1e-13 * K.bound, 1.0) or _by_waves(operator, fixed)
+    direct = None if fixed.any() else K.factorise(1e-13 * K.bound, 1.0)
+    solve = direct or _by_waves(operator, fixed)
     if grid.solid is not None:
         fixed |= ~grid.solid
     entries = np.flatnonzero(fixed)

@@ -4,10 +4,12 @@ import os
 import platform
 import sys
 
-from tests.benchmarks import bonds, interface, linear
+from tests.benchmarks import bonds, interface, linear, plates
 from tests.benchmarks.measure import Skipped
 
-known = {job.__name__: job for job in linear.BENCHMARKS + bonds.BENCHMARKS + interface.BENCHMARKS}
+known = {
+    job.__name__: job for part in (linear, bonds, plates, interface) for job in part.BENCHMARKS
+}
 if unknown := set(sys.argv[1:]) - set(known):
     sys.exit(f"Unknown benchmark {', '.join(unknown)}; there are: {', '.join(known)}.")
 

@@ -61,7 +61,8 @@ def against_lammps(work, body, steps, target, *grid):
         return step
 
     def run():
-        pl.solve(body, pl.Midpoint(1), pl.Verlet(0.5), steps / 2, ONLY_ENDS, progress=False)
+        time = pl.Verlet(0.5)
+        pl.solve(body, pl.Midpoint(1), time, steps / 2, ONLY_ENDS, progress=False, threads=1)
 
     theirs, whole = best(lammps, timed(run))
     ours, bonds = whole / steps, counts[0]
@@ -83,7 +84,7 @@ def square(side):
 
 def plate_rate():
     work = "300 x 300 plate, breaking on, against LAMMPS"
-    yield against_lammps(work, square(300), 400, 20, 300, 300, 3.015, 20)
+    yield against_lammps(work, square(300), 400, 30, 300, 300, 3.015, 20)
 
 
 def plates():

@@ -51,8 +51,7 @@ def peak_bytes(work):
 
 
 def working_bytes(work):
-    """Bytes a node at the peak of a run, besides the frames that it keeps."""
+    """Bytes a node at the peak of a run, besides the frames of u and v that it keeps."""
     run, peak = peak_bytes(work)
-    frames = (run.u, run.v, run.damage, run.energy_density)
     nodes = len(run.x) * (1 if run.y is None else len(run.y))
-    return (peak - sum(array.nbytes for array in frames if array is not None)) / nodes
+    return (peak - run.u.nbytes - run.v.nbytes) / nodes

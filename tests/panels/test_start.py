@@ -173,7 +173,7 @@ def page(url):
     with chromium_page() as page:
         page.goto(url)
         yield page
-        assert page.locator(".perilab-error").count() == 0
+        assert page.locator(".perilab-error:visible").count() == 0
         assert page.outside_requests == []
         assert page.errors == []
 

@@ -7,30 +7,65 @@ import math
 from perilab.bodies import Box, Plate
 from perilab.materials import StateBased
 from perilab.space.damping import Damping
+from perilab.space.forces import Forces
 from perilab.space.grid import Footprint
 from perilab.space.loads import Loads
 from perilab.space.operator import Operator
 from perilab.space.plate import conditions, graded
+from perilab.space.plate.linear import ConvolvedForces
+from perilab.space.plate.spectral import SpectralForces
 from perilab.space.plate.stretch import StretchForces
-from perilab.space.rules import Midpoint, Space
+from perilab.space.rules import Fourier, Midpoint, Space
 
 
 def footprint(plate: Plate, space: Space) -> Footprint:
-    if not isinstance(space, Midpoint):
+    _require_match(plate, space)
+    counts = [space.cells(side).count for side in plate.box]
+    nodes = math.prod(counts)
+    if isinstance(space, Fourier):
+        return Footprint(nodes, 600 * nodes + 500_000, 48 * nodes)
+    cells = plate.material.reach / space.h
+    offsets = math.ceil(math.pi / 2 * cells**2)
+    if plate.material.linear:
+        padded = math.prod(count + min(count, math.ceil(cells)) for count in counts)
+        work = 250 * nodes + 120 * padded
+    else:
+        irregular = plate.holes or not isinstance(plate.outline, Box)
+        per_bond = 26 if plate.inclusions else 10 if irregular and plate.surface_correction else 2
+        work = nodes * (150 + per_bond * offsets)
+    return Footprint(nodes, work + 400 * offsets + 500_000, 48 * nodes)
+
+
+def _require_match(plate: Plate, space: Space) -> None:
+    if isinstance(space, Midpoint):
+        return
+    if not isinstance(space, Fourier):
         raise ValueError(f"space = {space!r} does not apply to a Plate; use Midpoint(h).")
-    nodes = math.prod(space.cells(side).count for side in plate.box)
-    offsets = math.ceil(math.pi / 2 * (plate.material.horizon / space.h) ** 2)
-    irregular = plate.holes or not isinstance(plate.outline, Box)
-    per_bond = 26 if plate.inclusions else 10 if irregular and plate.surface_correction else 2
-    work = nodes * (150 + per_bond * offsets) + 400 * offsets + 500_000
-    return Footprint(nodes, work, 48 * nodes)
+    if not plate.periodic:
+        raise ValueError(
+            f"space = {space!r} does not apply to a Plate with free edges; use Midpoint(h), or a "
+            "linear material and edges='periodic'."
+        )
+    for name in ("holes", "notches", "inclusions"):
+        if getattr(plate, name):
+            raise ValueError(
+                f"space = {space!r} needs a uniform plate, but this one has {name}; use "
+                "Midpoint(h)."
+            )
+
+
+def _forces(plate: Plate, space: Space) -> Forces:
+    if plate.material.linear:
+        return (SpectralForces if isinstance(space, Fourier) else ConvolvedForces)(plate, space)
+    if isinstance(plate.material, StateBased):
+        from perilab.space.plate.state_based import StateForces  # it imports numba
+
+        return StateForces(plate, space)
+    return StretchForces(plate, space)
 
 
 def discretise(plate: Plate, space: Space) -> Operator:
-    kind = StretchForces
-    if isinstance(plate.material, StateBased):
-        from perilab.space.plate.state_based import StateForces as kind  # it imports numba
-    forces = kind(plate, space)
+    forces = _forces(plate, space)
     loads = Loads(forces.grid, conditions.tractions(plate, forces.grid))
     density = graded.at_nodes(forces.grid, "rho") if plate.varies_in("rho") else plate.rho
     damping = Damping(plate.damping) if plate.damping else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,11 @@ class Cut(NamedTuple):
 
 
 def solid_nodes(plate: Plate, grid: Grid) -> Array:
-    solid = np.array(np.broadcast_to(plate.outline.contains(*grid.points, grid.slack), grid.nodes))
+    x, y = grid.points
+    solid = plate.outline.contains(x, y, grid.slack)
     if not solid.any():
         raise ValueError(f"domain holds no node with h = {grid.h:g}; make h smaller.")
-    outlined = Grid(plate, grid.space, grid.axes, grid.steps, grid.volume, solid.copy())
+    outlined = replace(grid, solid=solid.copy())
     for n, hole in enumerate(plate.holes):
         solid &= ~outlined.nodes_in(hole, f"holes[{n}]")
     if not solid.any():

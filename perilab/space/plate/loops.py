@@ -1,10 +1,12 @@
-"""Compiled loops over the bonds of a bond-stretch plate; `stretch.py` has their equations.
+"""Compiled loops over the bonds of a plate; `stretch.py` and `state_based.py` have the equations.
 
 Each takes a block of rows and one offset at a time, and reads the block as one long array, so
 that the innermost loop vectorises and stays in the cache. What then looks like a bond from the end
 of one row to the start of another is ABSENT, like any other that would leave the plate.
 
 In place of the stretch s they use the growth g = |y|^2 / |xi|^2 - 1, which needs no root.
+`frailty` is the growth at which the frailest bond breaks, over that of each; None if all are alike.
+The loops that take the `starts` of some blocks may run side by side, as `strips.py` arranges.
 """
 
 from __future__ import annotations
@@ -13,7 +15,8 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import float64, njit
+from numba.extending import intrinsic
 
 from perilab.inputs.checks import Array
 from perilab.space.bonds import ABSENT, BREAKABLE
@@ -31,10 +34,15 @@ class Table(NamedTuple):
     inverse_square: Array
     strength: Array
     factors: Array
-    #: The growth at which the frailest bond breaks, over that of each; empty if all are alike.
-    frailty: Array
     factor_row: Array
     block: int
+
+
+class Dilatation(NamedTuple):
+    """What a state-based solid adds to a bond's stretch: its factor times (p_near + p_far)."""
+
+    p: Array
+    factors: Array
 
 
 class Run(NamedTuple):
@@ -73,21 +81,17 @@ def run_of(table: Table, q: int, i: int, nx: int, ny: int) -> Run:
     return Run(size, near, far, table.factor_row[i] * ny + max(0, -dj))
 
 
-@inline
-def frailties(table: Table, q: int, run: Run) -> Array:
-    return table.frailty[q, run.factor :]
+def _larger(_: Any, a: Any, b: Any) -> Any:
+    """max(a, b) of numbers that are no NaN. With that promise, a running maximum vectorises."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        flags = ("nnan", "nsz")
+        return builder.select(builder.fcmp_ordered(">", *values, flags=flags), *values, flags=flags)
+
+    return float64(float64, float64), code
 
 
-@inline
-def bits(value: float) -> Any:
-    """A running maximum of floats does not vectorise, but one of their bits does. As signed
-    integers they rank the positive numbers, and as unsigned ones the negative numbers by size."""
-    return np.float64(value).view(np.int64)
-
-
-@inline
-def from_bits(bits: Any) -> float:
-    return np.int64(bits).view(np.float64)
+larger: Any = intrinsic(_larger)
 
 
 @kernel
@@ -103,38 +107,41 @@ def add(total: Array, values: Array) -> None:
 
 
 @kernel
-def open_block(total: Array, table: Table, i: int, ny: int) -> None:
-    """Clear the rows that the block at row i is the first to reach, just before their use."""
-    ahead = table.offsets[:, 0].max()
-    first = (i + ahead) * ny if i else 0
-    for axis in range(2):
-        _clear(total[axis, first : (i + ahead + table.block) * ny])
-
-
-@kernel
 def close_block(total: Array, own: Array, first: int) -> None:
     """Near ends are summed in `own`, apart from `total`, so that a loop's stores never overlap."""
-    for axis in range(2):
+    for axis in range(len(total)):
         add(total[axis, first:], own[axis])
         _clear(own[axis])
 
 
 @kernel
-def forces(u: Array, table: Table, bonds: Array, limit: float, out: Array) -> Any:
-    """Write L(u) to `out`, leaving out the breakable bonds whose growth is past `limit`.
+def forces(
+    starts: Array,
+    u: Array,
+    table: Table,
+    bonds: Array,
+    frailty: Array | None,
+    dilatation: Dilatation | None,
+    limit: float,
+    out: Array,
+    extremes: Array,
+) -> None:
+    """Add L(u) to `out`, leaving out the breakable bonds whose growth is past `limit`.
 
-    Returns the largest growth of a breakable bond in each block, and the least of any bond.
+    For each block, `extremes` gets the largest growth of a breakable bond, and the least of any.
+    The branches for an argument that is None are compiled away. The two inner loops are faster
+    than one, whose chain of dependent operations would be too long for the processor to overlap.
     """
     nx, ny = bonds.shape[1:]
     ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
     states = bonds.reshape(len(bonds), nx * ny)
     total = out.reshape(2, -1)
     own = np.zeros((2, table.block * ny))
-    peaks = np.zeros(-(-nx // table.block))
-    least = np.uint64(0)
-    for i in range(0, nx, table.block):
-        open_block(total, table, i, ny)
-        peak: Any = 0
+    carried = np.empty(table.block * ny)
+    pressures = np.empty(table.block * ny)
+    for i in starts:
+        peak = 0.0
+        squeeze = 0.0
         for q in range(len(bonds)):
             run = run_of(table, q, i, nx, ny)
             xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
@@ -146,42 +153,98 @@ def forces(u: Array, table: Table, bonds: Array, limit: float, out: Array) -> An
             on_far_x, on_far_y = total[0, run.far :], total[1, run.far :]
             state = states[q, run.near :]
             factor = table.factors[q, run.factor :]
-            frailty = frailties(table, q, run)
+            if frailty is not None:
+                frail = frailty[q, run.factor :]
+            if dilatation is not None:
+                p_near, p_far = dilatation.p[run.near :], dilatation.p[run.far :]
+                plain = dilatation.factors[q, run.factor :]
             for j in range(run.size):
-                eta_x = far_x[j] - near_x[j]
-                eta_y = far_y[j] - near_y[j]
-                g = growth(xi_x, xi_y, inverse_square, eta_x, eta_y)
-                there = state[j] != ABSENT
-                at_risk = (g * frailty[j] if len(frailty) else g) if state[j] == BREAKABLE else 0.0
-                peak = max(peak, bits(at_risk))
-                least = max(least, np.uint64(bits(g if there else 0.0)))
-                # c s / |y|, since s / (1 + s) = g / (1 + g + sqrt(1 + g))
-                tension = spring * factor[j] * g / (1 + g + math.sqrt(1 + g))
-                tension = tension if there & (at_risk <= limit) else 0.0
-                force_x = tension * (xi_x + eta_x)
-                force_y = tension * (xi_y + eta_y)
+                g = growth(xi_x, xi_y, inverse_square, far_x[j] - near_x[j], far_y[j] - near_y[j])
+                at_risk = g if state[j] == BREAKABLE else 0.0
+                if frailty is not None:
+                    at_risk *= frail[j]
+                peak = larger(peak, at_risk)
+                carries = (state[j] != ABSENT) & (at_risk <= limit)
+                g = g if carries else 0.0
+                squeeze = larger(squeeze, -g)
+                carried[j] = g
+                if dilatation is not None:
+                    pressures[j] = plain[j] * (p_near[j] + p_far[j]) if carries else 0.0
+            for j in range(run.size):
+                # The tension is the force over |y|. With root = 1 + s, s = g / (1 + root).
+                g = carried[j]
+                root = math.sqrt(1 + g)
+                pull = factor[j] * g
+                if dilatation is not None:
+                    pull += pressures[j] * (1 + root)
+                tension = spring * pull / (1 + g + root)
+                force_x = tension * (xi_x + (far_x[j] - near_x[j]))
+                force_y = tension * (xi_y + (far_y[j] - near_y[j]))
                 on_near_x[j] += force_x
                 on_near_y[j] += force_y
                 on_far_x[j] -= force_x
                 on_far_y[j] -= force_y
-        peaks[i // table.block] = from_bits(peak)
+        extremes[0, i // table.block] = peak
+        extremes[1, i // table.block] = -squeeze
         close_block(total, own, i * ny)
-    return peaks, from_bits(least)
 
 
 @kernel
-def tangent(u: Array, p: Array, table: Table, bonds: Array) -> Array:
-    """-dL/du at u, applied to p. An empty u stands for the plate at rest."""
+def stretch_sums(
+    starts: Array,
+    u: Array,
+    table: Table,
+    bonds: Array,
+    frailty: Array | None,
+    factors: Array,
+    limit: float,
+    total: Array,
+) -> None:
+    """Add to each node the sum of c |xi| s over its bonds that carry a force."""
+    nx, ny = bonds.shape[1:]
+    ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
+    states = bonds.reshape(len(bonds), nx * ny)
+    own = np.zeros((1, table.block * ny))
+    carried = np.empty(table.block * ny)
+    for i in starts:
+        for q in range(len(bonds)):
+            run = run_of(table, q, i, nx, ny)
+            xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
+            inverse_square = table.inverse_square[q]
+            whole = table.strength[q] / math.sqrt(inverse_square)
+            near_x, near_y = ux[run.near :], uy[run.near :]
+            far_x, far_y = ux[run.far :], uy[run.far :]
+            on_near = own[0, run.near - i * ny :]
+            on_far = total[0, run.far :]
+            state = states[q, run.near :]
+            factor = factors[q, run.factor :]
+            if frailty is not None:
+                frail = frailty[q, run.factor :]
+            for j in range(run.size):
+                g = growth(xi_x, xi_y, inverse_square, far_x[j] - near_x[j], far_y[j] - near_y[j])
+                at_risk = g if state[j] == BREAKABLE else 0.0
+                if frailty is not None:
+                    at_risk *= frail[j]
+                carried[j] = g if (state[j] != ABSENT) & (at_risk <= limit) else 0.0
+            for j in range(run.size):
+                value = whole * factor[j] * carried[j] / (1 + math.sqrt(1 + carried[j]))
+                on_near[j] += value
+                on_far[j] += value
+        close_block(total, own, i * ny)
+
+
+@kernel
+def tangent(starts: Array, u: Array, p: Array, table: Table, bonds: Array, out: Array) -> None:
+    """Add -dL/du at u, applied to p, to `out`. An empty u stands for the plate at rest."""
     nx, ny = bonds.shape[1:]
     at_rest = u.size == 0
     deformed = p if at_rest else u
     ux, uy = deformed.reshape(2, -1)[0], deformed.reshape(2, -1)[1]
     px, py = p.reshape(2, -1)[0], p.reshape(2, -1)[1]
     states = bonds.reshape(len(bonds), nx * ny)
-    total = np.empty((2, nx * ny))
+    total = out.reshape(2, -1)
     own = np.zeros((2, table.block * ny))
-    for i in range(0, nx, table.block):
-        open_block(total, table, i, ny)
+    for i in starts:
         for q in range(len(bonds)):
             run = run_of(table, q, i, nx, ny)
             xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
@@ -217,7 +280,6 @@ def tangent(u: Array, p: Array, table: Table, bonds: Array) -> Array:
                 on_far_x[j] -= force_x
                 on_far_y[j] -= force_y
         close_block(total, own, i * ny)
-    return total.reshape(2, nx, ny)
 
 
 @kernel
@@ -233,7 +295,13 @@ def growths(u: Array, table: Table, q: int, run: Run, out: Array) -> None:
 
 @kernel
 def break_bonds(
-    u: Array, table: Table, bonds: Array, limit: float, critical: float, suspects: Array
+    u: Array,
+    table: Table,
+    bonds: Array,
+    frailty: Array | None,
+    limit: float,
+    critical: float,
+    suspects: Array,
 ) -> float:
     """Break the bonds past `limit` in the suspected blocks.
 
@@ -250,10 +318,9 @@ def break_bonds(
             run = run_of(table, q, i, nx, ny)
             growths(u, table, q, run, g)
             state = states[q, run.near :]
-            frailty = frailties(table, q, run)
             half = table.strength[q] / (2 * math.sqrt(table.inverse_square[q]))
             for j in range(run.size):
-                share = frailty[j] if len(frailty) else 1.0
+                share = 1.0 if frailty is None else frailty[q, run.factor + j]
                 if g[j] * share > limit and state[j] == BREAKABLE:
                     state[j] = ABSENT
                     stretch = critical / share / (1 + math.sqrt(1 + critical / share))

@@ -79,8 +79,9 @@ def _loaded_rim(plate: Plate, grid: Grid, on: Any) -> Rim:
         rim = rim.where(on.outward * rim.normals[1 - on.along] > 0)
     # Holes may overlap each other, or the outline.
     step = 1e3 * grid.slack * rim.normals / np.hypot(*rim.normals)
-    behind = plate.contains(*(rim.points - step), 0.0)
-    in_front = plate.contains(*(rim.points + step), 0.0)
+    behind, in_front = (
+        plate.contains(x, y, 0.0) for x, y in (rim.points - step, rim.points + step)
+    )
     return rim.where(behind & ~in_front)
 
 

@@ -1,20 +1,16 @@
-"""The forces in a plate of state-based material, and their two compiled loops."""
+"""The forces in a plate of state-based material."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
 from perilab.bodies import Plate
 from perilab.inputs.checks import Array
-from perilab.space.bonds import ABSENT, BREAKABLE
 from perilab.space.forces import Pull, State
-from perilab.space.jit import kernel
 from perilab.space.plate import graded, loops, tensors
 from perilab.space.plate.factors import Factor
-from perilab.space.plate.loops import Table
 from perilab.space.plate.stretch import StretchForces
 from perilab.space.rules import Space
 from perilab.space.stiffness import Action, Stiffness
@@ -41,6 +37,8 @@ class StateForces(StretchForces):
         self._stiffness = np.where(own > 0, own * self._inner_over_own, 1)
         poisson = graded.at_nodes(self.grid, "poisson") if plate.inclusions else plate.poisson_ratio
         self._excess = plate.bulk_over_shear(poisson) - 2
+        self._per_sum = 2 * self._a / self._stiffness
+        self._per_dilatation = self._a * self._excess / 8
         self._plain = self.factors[-1].values.reshape(len(table.offsets), -1)
 
     def _products(self, material: list[Factor]) -> list[list[Factor]]:
@@ -58,16 +56,16 @@ class StateForces(StretchForces):
         return [[*material, mean_of_ends], material]
 
     def _dilatation(self, state: State, limit: float = math.inf) -> Array:
-        sums = stretch_sums(state.u, self.table, self._plain, state.bonds, limit)
-        return sums * self._per_sum
+        sums = np.zeros(self.grid.nodes)
+        given = state.u, self.table, state.bonds, self.frailty, self._plain, limit
+        self.strips.sweep(self.team, loops.stretch_sums, *given, sums.reshape(1, -1))
+        sums *= self._per_sum
+        return sums
 
-    @property
-    def _per_sum(self) -> Array:
-        return 2 * self._a / self._stiffness
-
-    def _forces(self, state: State, limit: float, out: Array) -> Any:
-        p = self._dilatation(state, limit) * (self._a * self._excess / 8)
-        return forces(state.u, p, self.table, self._plain, state.bonds, limit, out)
+    def _dilatation_term(self, state: State, limit: float) -> loops.Dilatation:
+        p = self._dilatation(state, limit)
+        p *= self._per_dilatation
+        return loops.Dilatation(p.ravel(), self._plain)
 
     def _dilatation_energy(self, theta: Array) -> Array:
         """(kappa - 2 mu) theta^2 / 2."""
@@ -78,7 +76,7 @@ class StateForces(StretchForces):
         return super().energy_density(state) + self._dilatation_energy(self._dilatation(state))
 
     def stress(self, state: State) -> Array:
-        p = self._dilatation(state) * (self._a * self._excess / 8)
+        p = self._dilatation(state) * self._per_dilatation
 
         def pull(bonds: tensors.Bonds, stretch: Array) -> Array:
             near, far = bonds.ends
@@ -128,80 +126,3 @@ class StateForces(StretchForces):
     def _most_stiffer(self) -> float:
         """By Cauchy and Schwarz the dilatation adds at most this much to the bonds' energy."""
         return 1 + max(float(np.max(self._excess)), 0) / 2
-
-
-@kernel
-def stretch_sums(u: Array, table: Table, plain: Array, bonds: Array, limit: float) -> Array:
-    """For each node, the sum of c |xi| s over the bonds that carry a force."""
-    nx, ny = bonds.shape[1:]
-    states = bonds.reshape(len(bonds), nx * ny)
-    total = np.zeros(nx * ny)
-    values = np.empty(table.block * ny)
-    for i in range(0, nx, table.block):
-        for q in range(len(bonds)):
-            run = loops.run_of(table, q, i, nx, ny)
-            loops.growths(u, table, q, run, values)
-            state = states[q, run.near :]
-            factor = plain[q, run.factor :]
-            frailty = loops.frailties(table, q, run)
-            whole = table.strength[q] / math.sqrt(table.inverse_square[q])
-            for j in range(run.size):
-                g = values[j]
-                at_risk = (g * frailty[j] if len(frailty) else g) if state[j] == BREAKABLE else 0.0
-                carries = (state[j] != ABSENT) & (at_risk <= limit)
-                values[j] = whole * factor[j] * g / (1 + math.sqrt(1 + g)) if carries else 0.0
-            loops.add(total[run.near :], values[: run.size])
-            loops.add(total[run.far :], values[: run.size])
-    return total.reshape(nx, ny)
-
-
-@kernel
-def forces(
-    u: Array, p: Array, table: Table, plain: Array, bonds: Array, limit: float, out: Array
-) -> Any:
-    """`loops.forces`, with the term of the dilatation."""
-    nx, ny = bonds.shape[1:]
-    ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
-    pressure = p.reshape(-1)
-    states = bonds.reshape(len(bonds), nx * ny)
-    total = out.reshape(2, -1)
-    own = np.zeros((2, table.block * ny))
-    peaks = np.zeros(-(-nx // table.block))
-    least = np.uint64(0)
-    for i in range(0, nx, table.block):
-        loops.open_block(total, table, i, ny)
-        peak: Any = 0
-        for q in range(len(bonds)):
-            run = loops.run_of(table, q, i, nx, ny)
-            xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
-            inverse_square = table.inverse_square[q]
-            spring = table.strength[q] * math.sqrt(inverse_square)
-            near_x, near_y = ux[run.near :], uy[run.near :]
-            far_x, far_y = ux[run.far :], uy[run.far :]
-            p_near, p_far = pressure[run.near :], pressure[run.far :]
-            on_near_x, on_near_y = own[0, run.near - i * ny :], own[1, run.near - i * ny :]
-            on_far_x, on_far_y = total[0, run.far :], total[1, run.far :]
-            state = states[q, run.near :]
-            corrected = table.factors[q, run.factor :]
-            factor = plain[q, run.factor :]
-            frailty = loops.frailties(table, q, run)
-            for j in range(run.size):
-                eta_x = far_x[j] - near_x[j]
-                eta_y = far_y[j] - near_y[j]
-                g = loops.growth(xi_x, xi_y, inverse_square, eta_x, eta_y)
-                there = state[j] != ABSENT
-                at_risk = (g * frailty[j] if len(frailty) else g) if state[j] == BREAKABLE else 0.0
-                peak = max(peak, loops.bits(at_risk))
-                least = max(least, np.uint64(loops.bits(g if there else 0.0)))
-                root = math.sqrt(1 + g)  # 1 + s, and s = g / (1 + root)
-                pull = corrected[j] * g + factor[j] * (p_near[j] + p_far[j]) * (1 + root)
-                tension = spring * pull / (1 + g + root) if there & (at_risk <= limit) else 0.0
-                force_x = tension * (xi_x + eta_x)
-                force_y = tension * (xi_y + eta_y)
-                on_near_x[j] += force_x
-                on_near_y[j] += force_y
-                on_far_x[j] -= force_x
-                on_far_y[j] -= force_y
-        peaks[i // table.block] = loops.from_bits(peak)
-        loops.close_block(total, own, i * ny)
-    return peaks, loops.from_bits(least)

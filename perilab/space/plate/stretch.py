@@ -18,9 +18,11 @@ from perilab.space.grid import Grid
 from perilab.space.plate import factors, graded, tensors
 from perilab.space.plate.factors import Factor
 from perilab.space.plate.lattice import Lattice
+from perilab.space.plate.strips import Strips
 from perilab.space.plate.weights import bond_table
 from perilab.space.rules import Space
 from perilab.space.stiffness import Action, Stiffness
+from perilab.space.team import Team
 
 
 class StretchForces(Forces):
@@ -39,14 +41,11 @@ class StretchForces(Forces):
         box = Grid.of(plate, space)
         self.lattice = lattice = Lattice(plate, box, bond_table(plate, *box.steps))
         self.grid = lattice.grid
-        self.modulus = plate.rho * plate.wave_speeds["pressure"] ** 2
+        self.modulus = graded.largest_modulus(plate, self.grid)
         self.critical_stretch = plate.critical_stretch or math.inf
         material = []
         if plate.varies_in("E", "poisson"):
             material.append(graded.in_series(plate, lattice))
-            poisson = graded.at_nodes(self.grid, "poisson")
-            shear = graded.at_nodes(self.grid, "E") / (2 * (1 + poisson))
-            self.modulus = float((shear * (1 + plate.bulk_over_shear(poisson))).max())
         frailty = self._frailty() if plate.breakable and plate.varies_in(*BOND_PROPERTIES) else []
         self.factors = factors.tabulate([*frailty, *self._products(material)], lattice)
         self._frailties = self.factors.pop(0) if frailty else None
@@ -57,12 +56,12 @@ class StretchForces(Forces):
             inverse_square=lattice.table.length**-2,
             strength=lattice.table.strength,
             factors=self.factors[0].values.reshape(count, -1),
-            frailty=self._frailties.values.reshape(count, -1)
-            if self._frailties
-            else np.empty((count, 0)),
             factor_row=self.factors[0].row,
             block=self.factors[0].block,
         )
+        self.frailty = self._frailties and self._frailties.values.reshape(count, -1)
+        self.team: Team = Team()
+        self.strips = Strips(self.grid.nodes[0], self.table.block, self.table.offsets[:, 0].max())
 
     def _products(self, material: list[Factor]) -> list[list[Factor]]:
         """The first list is that of the factors on c, given those of the inclusions."""
@@ -92,34 +91,31 @@ class StretchForces(Forces):
     def pull(self, state: State, margin: float = 1.0, out: Array | None = None) -> Pull:
         out = np.empty(self.grid.shape) if out is None else out
         limit = self._loops.growth_at(margin * self.critical_stretch)
-        peaks, least = self._forces(state, limit, out)
+        peaks, least = extremes = np.empty((2, self.strips.blocks))
+        given = state.u, self.table, state.bonds, self.frailty, self._dilatation_term(state, limit)
+        out.fill(0)
+        self.strips.sweep(self.team, self._loops.forces, *given, limit, out, extremes)
         peak = float(peaks.max())
         return Pull(
             out,
             peak_stretch=self._loops.stretch_at(peak),
             overstretched=peak > limit,
             suspects=peaks > limit,
-            shortest=math.sqrt(max(1 + least, 0)),
+            shortest=math.sqrt(max(1 + least.min(), 0)),
         )
 
-    def _forces(self, state: State, limit: float, out: Array) -> Any:
-        return self._loops.forces(state.u, self.table, state.bonds, limit, out)
+    def _dilatation_term(self, state: State, limit: float) -> Any:
+        return None
 
     def break_bonds(self, state: State, pull: Pull, margin: float) -> float:
         limit = self._loops.growth_at(margin * self.critical_stretch)
         critical = self._loops.growth_at(self.critical_stretch)
         return self.grid.volume * self._loops.break_bonds(
-            state.u, self.table, state.bonds, limit, critical, pull.suspects
+            state.u, self.table, state.bonds, self.frailty, limit, critical, pull.suspects
         )
 
     def wave_stiffness(self, wavenumbers: Sequence[Array]) -> Array:
-        """2 sum over q of (c / |xi|) n_a^2 (1 - cos k_x xi_x cos k_y xi_y) for the component a."""
-        table = self.lattice.table
-        along_x, along_y = (
-            np.cos(np.outer(k, xi)) for k, xi in zip(wavenumbers, table.xi.T, strict=True)
-        )
-        springs = 2 * table.strength * table.xi.T**2 / table.length**3
-        return np.array([own.sum() - (along_x * own) @ along_y.T for own in springs])
+        return self.lattice.table.wave_stiffness(wavenumbers)
 
     def links(self, bonds: Array | None) -> Iterator[Links]:
         assert bonds is not None
@@ -154,7 +150,10 @@ class StretchForces(Forces):
 
     def _derivative(self, u: Array, bonds: Array, bound: float) -> Stiffness:
         def apply(p: Array) -> Array:
-            return self._loops.tangent(u, np.ascontiguousarray(p), self.table, bonds)
+            out = np.zeros(self.grid.shape)
+            p = np.ascontiguousarray(p)
+            self.strips.sweep(self.team, self._loops.tangent, u, p, self.table, bonds, out)
+            return out
 
         return Action(apply, self.grid.shape, bound)
 
