@@ -62,3 +62,16 @@ def test_a_saved_run_is_opened_and_goes_on(page, tmp_path):
     tab.settle()
     run = pl.load(shutil.copy(tab.download("NetCDF"), tmp_path / "further.nc"))
     np.testing.assert_allclose(run.u[-1], pl.solve(bar, *method, 4).u[-1], atol=1e-12)
+
+
+def test_an_inclusion_is_typed_beside_a_preset_s_and_outlives_a_reload(page):
+    tab = Tab(page, "Your own bar")
+    assert tab.changed_by(lambda: tab.press("layers"))
+    tab.type("inclusion1", "3 to 4")
+    tab.root.locator(".perilab-error", has_text="Give inclusion 1 its E").wait_for()
+    tab.type("inclusion1_E", "0.5")
+    tab.root.locator(".perilab-cost", has_text="Press Run").wait_for()
+    page.wait_for_url("**inclusion1_E=0.5*")
+    page.reload()
+    tab = Tab(page, "Your own bar")
+    assert "Inclusion(where=(3.0, 4.0), E=0.5)" in tab.download("Python").read_text()
