@@ -20,7 +20,6 @@ from perilab.materials import (
     Gaussian,
     Linearised,
     Material,
-    PairForce,
     Quadrature,
     Taylor,
     Trapezoidal,
@@ -67,21 +66,6 @@ def loaded_orders(name: str, refine: str = "both", frequency: float = 1) -> Conv
     h, dt = 0.4, 0.4 if refine == "both" else 0.2
     truth = solution if refine == "both" else None  # the other error cancels between levels
     return convergence(bar, *method(name, h, dt), 2, truth, refine=refine)
-
-
-def approximation_errors(amplitudes: Array) -> dict[str, Array]:
-    """How far each approximation's run ends from that of the full law, against the amplitude."""
-
-    def final(material: Material, amplitude: float) -> Array:
-        bar = Bar(material, (-4, 4), u0=f"{amplitude} * {PULSE}")
-        return solve(bar, Midpoint(0.25), Verlet(0.2), 1, ONLY_ENDS).u[-1]
-
-    law = PairForce(GENERIC_LAW, horizon=1.5)
-    full = np.array([final(law, a) for a in amplitudes])
-    return {
-        name: np.abs([final(make(law), a) for a in amplitudes] - full).max(1)
-        for name, (make, _) in APPROXIMATIONS.items()
-    }
 
 
 def spectral_rates(u0: str, sizes: Any, t_end: float = 1) -> Array:
