@@ -8,6 +8,7 @@ import numpy as np
 
 from perilab.fields import Quantity, on_nodes
 from perilab.files.atomic import PathLike, as_path, replacing
+from perilab.files.shapes import inclusion_numbers
 from perilab.inputs.checks import Array
 from perilab.solution import Solution
 
@@ -44,6 +45,7 @@ def write_series(run: Solution, path: PathLike) -> None:
     if index.suffix.lower() != ".pvd":
         raise ValueError(f"path must end in .pvd, got {str(path)!r}.")
     points, cells = _mesh(run)
+    inclusion = inclusion_numbers(run)
     folder = index.with_name(f"{index.stem}_frames")
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
@@ -54,6 +56,8 @@ def write_series(run: Solution, path: PathLike) -> None:
                 quantity.title or quantity.name: _in_three_dimensions(run, quantity, frame)
                 for quantity in on_nodes(run)
             }
+            if inclusion is not None:
+                data["inclusion"] = inclusion.ravel()
             with replacing(file := folder / f"{frame:05d}.vtu") as part:
                 meshio.write(part, meshio.Mesh(points, cells, point_data=data))
             name = f"{folder.name}/{file.name}"

@@ -11,6 +11,7 @@ import numpy as np
 from perilab.fields import AXES, on_nodes
 from perilab.files import latex
 from perilab.files.atomic import PathLike, as_path, replacing
+from perilab.files.shapes import inclusion_numbers
 from perilab.inputs.checks import instance, one_of
 from perilab.solution import Solution
 
@@ -74,12 +75,28 @@ def history(run: Solution) -> pandas.DataFrame:
     columns = {"t": run.t} | {name: getattr(run.energy, name) for name in names}
     if run.energy.dissipated.any():
         columns["dissipated"] = run.energy.dissipated
-    if run.reaction is not None and run.y is None:
-        columns |= {"reaction_left": run.reaction[:, 0], "reaction_right": run.reaction[:, 1]}
-    elif run.reaction is not None:
-        for n, axis in np.ndindex(run.reaction.shape[1:]):
-            columns[f"reaction_{n}_{AXES[axis]}"] = run.reaction[:, n, axis]
-    return pandas.DataFrame(columns)
+    return pandas.DataFrame(columns | _on_conditions(run, "reaction"))
+
+
+def _on_conditions(run: Solution, name: str) -> dict[str, Any]:
+    """A column of `reaction` or `travel` for each end, or each condition and component."""
+    values = getattr(run, name)
+    if values is None:
+        return {}
+    if run.y is None:
+        return {f"{name}_left": values[:, 0], f"{name}_right": values[:, 1]}
+    indices = np.ndindex(values.shape[1:])
+    return {f"{name}_{n}_{AXES[axis]}": values[:, n, axis] for n, axis in indices}
+
+
+def load_table(run: Solution) -> pandas.DataFrame:
+    """The travel and the reaction of each end or condition, a row for each frame."""
+    import pandas
+
+    if run.reaction is None or run.travel is None:
+        raise ValueError("what = 'load': this run has no travel of an end or a condition.")
+    columns = _on_conditions(run, "travel") | _on_conditions(run, "reaction")
+    return pandas.DataFrame({"t": run.t} | columns)
 
 
 def frame_table(run: Solution, frame: int, fields: Sequence[str] | None = None) -> pandas.DataFrame:
@@ -87,6 +104,7 @@ def frame_table(run: Solution, frame: int, fields: Sequence[str] | None = None) 
     import pandas
 
     present = {quantity.name: quantity for quantity in on_nodes(run)}
+    inclusion = inclusion_numbers(run) if fields is None else None
     if fields is None:
         fields = [name for name, quantity in present.items() if quantity.usual]
     axes = AXES[: run.dimensions]
@@ -97,15 +115,18 @@ def frame_table(run: Solution, frame: int, fields: Sequence[str] | None = None) 
         for index in np.ndindex(values.shape[run.dimensions :]):
             suffix = "".join(axes[i] for i in index)
             columns[f"{name}_{suffix}" if suffix else name] = values[..., *index]
+    if inclusion is not None:
+        columns["inclusion"] = inclusion
     keep = ... if run.solid is None else run.solid
     return pandas.DataFrame({"t": run.t[frame]} | {k: v[keep] for k, v in columns.items()})
 
 
 def write_csv(run: Solution, path: PathLike, what: str, fields: Sequence[str] | None) -> None:
-    if one_of("what", what, ("frames", "last", "energy")) == "energy" and fields is not None:
-        raise ValueError("fields are for what='frames' or 'last'; the energies are always all.")
+    whole = {"energy": history, "load": load_table}
+    if one_of("what", what, ("frames", "last", *whole)) in whole and fields is not None:
+        raise ValueError("fields are for what='frames' or 'last'; the other tables are fixed.")
     frames = range(len(run.t))[-1 if what == "last" else 0 :]
-    tables = [history(run)] if what == "energy" else (frame_table(run, i, fields) for i in frames)
+    tables = [whole[what](run)] if what in whole else (frame_table(run, i, fields) for i in frames)
     with replacing(path) as scratch, scratch.open("w", newline="") as file:
         for i, table in enumerate(tables):
             table.to_csv(file, index=False, header=i == 0)

@@ -12,8 +12,9 @@ from perilab import fields
 from perilab.files.display import power_of_ten, typeset
 from perilab.inputs.checks import Array
 from perilab.plots.marks import MAP_CELLS, cells_in_view, colour_map, line, pooled
+from perilab.plots.outlines import shade
 from perilab.plots.plates import DAMAGE
-from perilab.plots.style import BROWN, EXACT, GREY, INK, SKY, VIOLET, Limits, frame, limits
+from perilab.plots.style import BROWN, EXACT, GREY, SKY, VIOLET, Limits, frame, limits
 from perilab.solution import Solution
 
 FIELDS = {kind: (each.quantity.name, each.view.label) for kind, each in fields.kinds(1).items()}
@@ -34,6 +35,11 @@ def along(run: Solution) -> tuple[str, Limits]:
 
 def during(run: Solution) -> tuple[str, Limits]:
     return "time $t$", (float(run.t[0]), float(max(run.t[-1], run.t[0] + run.dt)))
+
+
+def is_static(run: Solution) -> bool:
+    """Whether t only says how far the loads have got."""
+    return bool(run.parameters["time"]["type"] == "Static")
 
 
 def at_time(t: float) -> str:
@@ -62,6 +68,7 @@ def film_frame(
         power = math.floor(math.log10(size))
         title += f", in units of {power_of_ten(power)}"
     frame(ax, along(run), (label_of(name), span or (-10, 10)), title)
+    shade(ax, run)
     line(ax, run.x, values / 10.0**power, **style)
     return 10.0**power
 
@@ -118,6 +125,7 @@ def snapshots(ax: Axes, run: Solution, name: str, frames: list[int], colour: str
         (label_of(name), limits(values[frames])),
         f"{name.capitalize()} along the bar",
     )
+    shade(ax, run)
     earlier = [{"color": GREY, "lw": 1.3, "ls": "--"}, {"color": colour, "lw": 1.6, "alpha": 0.45}]
     styles = [*earlier[: len(frames) - 1], {"color": colour, "lw": 2.2}]
     for i, style in zip(frames, styles, strict=True):
@@ -127,10 +135,10 @@ def snapshots(ax: Axes, run: Solution, name: str, frames: list[int], colour: str
 def energies(
     ax: Axes, run: Solution, unit: tuple[str, str] = ("", ""), end: float | None = None
 ) -> None:
-    """Kinetic, elastic and fracture energy, their sum, and the work that should account for it."""
+    """The energy in each of its forms, their sum, and the work that should account for it."""
     energy = run.energy
     with np.errstate(all="ignore"):
-        held = energy.kinetic + energy.elastic + energy.fracture
+        held = energy.kinetic + energy.elastic + energy.fracture + energy.dissipated
         supplied = held[0] + energy.work - energy.work[0]
     time = during(run) if end is None else ("time $t$", (float(run.t[0]), end))
     if blown_up(run):
@@ -141,17 +149,11 @@ def energies(
     frame(ax, time, ("energy", limits(held, supplied, energy.elastic)), "Energy", units=unit)
     line(ax, run.t, energy.kinetic, "kinetic", color=SKY, lw=1.8)
     line(ax, run.t, energy.elastic, "elastic", color=BROWN, lw=1.8)
-    if run.critical_stretch:
+    if run.critical_stretch or energy.fracture.any():
         line(ax, run.t, energy.fracture, "fracture", color=VIOLET, lw=1.8)
+    if energy.dissipated.any():
+        line(ax, run.t, energy.dissipated, "dissipated", color=GREY, lw=1.8, ls="--")
     line(ax, run.t, held, "sum", **EXACT)
     if np.ptp(energy.work):
         label = "start + work" if held[0] > 0.01 * held.max() else "work done"
         line(ax, run.t, supplied, label, color=GREY, lw=3.5, ls=":")
-
-
-def reactions(ax: Axes, run: Solution) -> None:
-    if run.reaction is None:
-        raise ValueError("kind = 'reaction': this run has no held or loaded end of a bar.")
-    frame(ax, during(run), ("force per area", limits(run.reaction)), "Force on the ends")
-    line(ax, run.t, run.reaction[:, 0], "left end", color=INK, lw=1.6)
-    line(ax, run.t, run.reaction[:, 1], "right end", color=SKY, lw=1.6, ls="--")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 from perilab import analysis, fields
 from perilab.inputs.checks import finite_array, one_of
 from perilab.materials import Material
-from perilab.plots import bars, curves, plates
+from perilab.plots import bars, curves, loads, plates
 from perilab.plots.marks import line
+from perilab.plots.outlines import shade
 from perilab.plots.sheet import Picture, Sheet
 from perilab.plots.style import (
     BLUE,
@@ -27,20 +29,26 @@ from perilab.plots.style import (
 from perilab.solution import Solution
 from perilab.space import Space
 
+HISTORIES: dict[str, Callable[..., None]] = {
+    "energy": bars.energies,
+    "reaction": loads.reactions,
+    "load": loads.load_curves,
+}
+
 
 def solution(run: Solution, kind: str | None = None, t: float | None = None) -> Picture:
     """A run at the time `t`, by default the last.
 
-    For a bar `kind` is "displacement" (the default), "velocity", "strain" or "damage", each
-    shown along the bar and in space and time, or "energy" or "reaction". For a plate it is
-    "damage" (the default), "displacement", "velocity", "energy_density" or "energy".
+    For a bar `kind` is "displacement", "velocity", "strain", "stress" or "damage", each shown
+    along the bar and in space and time. A plate also has "energy_density", "principal_stress" and
+    components such as "stress_xx"; its "stress" is "von_mises". "energy", "reaction" and "load",
+    which is the reaction against the displacement, show the whole run.
     """
     index = len(run.t) - 1 if t is None else run.frame(t)
-    kinds = [*fields.kinds(run.dimensions), *(["reaction"] if run.y is None else [])]
     kind = kind_of(run, kind)
-    if one_of("kind", kind, [*kinds, "energy"]) in ("energy", "reaction"):
+    if one_of("kind", kind, [*fields.kinds(run.dimensions), *HISTORIES]) in HISTORIES:
         sheet = Sheet([1], 680)
-        (bars.energies if kind == "energy" else bars.reactions)(sheet.axes[0], run)
+        HISTORIES[kind](sheet.axes[0], run)
     elif run.y is None:
         sheet = Sheet([1.3, 1], 1000)
         frames = sorted({0, index // 2, index}) if t is None else [index]
@@ -54,10 +62,17 @@ def solution(run: Solution, kind: str | None = None, t: float | None = None) -> 
 
 
 def kind_of(run: Solution, kind: str | None) -> str:
-    """What to show. By default that is the displacement, or the damage of a plate that has any."""
+    """What to show. By default that is the stress of an unbroken body at rest, the damage of a
+    plate that has any, and otherwise the displacement."""
     if kind is None:
+        if bars.is_static(run) and not run.energy.fracture[-1] and run.stress is not None:
+            return kind_of(run, "stress")
         cracked = run.y is not None and run.damage is not None and run.damage[-1].any()
         return "damage" if cracked else "displacement"
+    if str(kind) == "stress" and run.y is not None:
+        if run.stress is None:
+            raise ValueError("kind = 'stress': this plate has no stress. Solve it again for that.")
+        return "von_mises"
     return {"u": "displacement", "v": "velocity"}.get(str(kind), kind)
 
 
@@ -103,6 +118,7 @@ def overlay(run: Solution, *against: Any, t: float | None = None) -> Picture:
         )
     y = "displacement $u$", limits(*(u for _, u, _, _ in lines))
     frame(sheet.axes[0], bars.along(run), y, bars.at_time(run.t[index]))
+    shade(sheet.axes[0], run)
     for x, u, label, style in lines:
         line(sheet.axes[0], x, u, label, **style)
     return sheet.finish()

@@ -13,7 +13,8 @@ from perilab import fields
 from perilab.analysis import Crack
 from perilab.inputs.checks import Array
 from perilab.plots.marks import colour_map
-from perilab.plots.style import BLUE, CLASSICAL, Limits, frame, limits
+from perilab.plots.outlines import trace
+from perilab.plots.style import BLUE, CLASSICAL, INK, SKY, Limits, frame, limits
 from perilab.solution import Solution
 
 DAMAGE = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#f2b35e", "#b3340c", "#1a0b08"])
@@ -23,6 +24,7 @@ COLOURS: dict[str, Any] = {
     "energy": colormaps["magma"],
     "signed": colormaps["RdBu_r"],
 }
+OUTLINES = {"size": "white", "energy": SKY}  # where ink would not show
 FIELDS = {
     kind: (each.view.label, COLOURS[each.view.colours]) for kind, each in fields.kinds(2).items()
 }
@@ -34,12 +36,17 @@ def field(run: Solution, name: str, index: int) -> Array:
 
 
 def colour_range(run: Solution, name: str) -> Limits:
-    """One range for all frames. Crack tips are singular, so the top 1% may saturate."""
-    colours = fields.kinds(2)[name].view.colours
+    """One range for all frames. Crack tips are singular, so the top 1% may saturate.
+
+    Of a stress only 0.1% may, since it is looked at for the places where it gathers.
+    """
+    quantity, view = fields.kinds(2)[name]
+    colours = view.colours
+    share = 0.999 if "stress" in (quantity.name, quantity.needs) else 0.99
     if colours == "damage":
         return 0.0, 0.8
     frames = np.unique(np.linspace(0, len(run.t) - 1, 6).round().astype(int))
-    top = max(np.quantile(np.abs(field(run, name, i)), 0.99) for i in frames)
+    top = max(np.quantile(np.abs(field(run, name, i)), share) for i in frames)
     low, high = limits(top, symmetric=True)
     return low if colours == "signed" else 0.0, high
 
@@ -62,6 +69,7 @@ def plate_map(
         values = np.where(run.solid, values, np.nan)
     label = f"{view.label} in {quantity.unit}" if unit == "m" and quantity.unit else view.label
     colour_map(ax, values.T, ((x0, x1), (y0, y1)), label, span, COLOURS[view.colours])
+    trace(ax, run, OUTLINES.get(view.colours, INK))
 
 
 def tip_speed(

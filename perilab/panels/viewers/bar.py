@@ -17,6 +17,7 @@ from perilab.panels.viewers import shown
 from perilab.panels.viewers.base import Entry, Viewer, frame_at
 from perilab.plots import bars, curves
 from perilab.plots.marks import line
+from perilab.plots.outlines import shade
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import CLASSICAL, EXACT, GUIDE, Limits, broad, frame, limits, run_colour
 
@@ -95,7 +96,7 @@ class BarViewer(Viewer):
     def details_clicked(self, index: int, x: float, y: float) -> None:
         if index == 0:
             self.go_to(y)
-        elif index == 1 or self.values["detail"] != "dispersion":
+        elif index == 1 or self.values["detail"] not in ("dispersion", "load"):
             self.go_to(x)
 
     def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
@@ -123,6 +124,7 @@ class BarViewer(Viewer):
             (shown.label(self.current(), self.field), self._span or (-10, 10)),
             title,
         )
+        shade(ax, self.current())
         ax.axvline(self.probe_place(), **GUIDE)
 
     def _power(self, i: int | None) -> int:

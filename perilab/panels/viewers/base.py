@@ -191,15 +191,17 @@ class Viewer(RunningPanel):
         """The energies, or what else the control `detail` asks for."""
         run = self.current()
         name = self.values["detail"]
-        if name in shown.histories(run):
-            shown.draw_history(ax, run, name)
+        why = shown.why_not(run, name)
+        if name in shown.histories(run) and not why:
+            shown.draw_history(ax, run, name, bool(self.unit))
         else:
-            bars.energies(ax, run, ("s", "J/m") if self.unit else ("", ""))
-            if name in shown.histories():
-                free = name == "reaction" and run.dimensions == 1
-                why = "Neither end is held or loaded" if free else f"This run has no {name}"
+            bars.energies(ax, run, (self.time_unit(), "J/m" * bool(self.unit)))
+            if why:
                 self.say("note", f"{why}, so this is the energy.")
         self.sign(ax)
+
+    def time_unit(self) -> str:
+        return shown.time_unit(self.current(), bool(self.unit))
 
     def sign(self, ax: Axes) -> None:
         """Name the run in the title of a plot that shows one of several."""
@@ -254,7 +256,19 @@ class Viewer(RunningPanel):
 
             write_film(self.blank_sheet(), draw, frames, path)
 
-        return super().offers() | {"GIF": Offer(".gif", film), "Data CSV": Offer("-data.csv", data)}
+        def netcdf(path: Path) -> None:
+            if not shown.write_netcdf(self.current(), path):
+                self.say(
+                    "note",
+                    "The file is without stress and strain, which would make it too large. For "
+                    "them download the Python script, and save the run from there.",
+                )
+
+        return super().offers() | {
+            "GIF": Offer(".gif", film),
+            "Data CSV": Offer("-data.csv", data),
+            "NetCDF": Offer(".nc", netcdf),
+        }
 
     def _whole(self) -> Sheet:
         sheet = self.whole_sheet()

@@ -31,6 +31,8 @@ def view(*runs: Any, **values: Any) -> Given:
     its keys. Keyword arguments set the viewer's controls, as in `show="velocity"`.
     """
     given = checked(runs[0] if len(runs) == 1 else runs)
+    if "show" in values:
+        values["show"] = kind_of(_members(given)[0], values["show"])
     return viewer_for(given)(given, **values)
 
 

@@ -86,7 +86,8 @@ class PlateViewer(Viewer):
         )
 
     def details_clicked(self, index: int, x: float, y: float) -> None:
-        self.go_to(x)
+        if index == 0 or self.values.get("detail") != "load":
+            self.go_to(x)
 
     def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
         t = self.times()[i]
@@ -102,7 +103,7 @@ class PlateViewer(Viewer):
             ax.plot(*self.probe_place(), **PROBE)
 
     def at_time(self, t: float) -> str:
-        return bars.at_time(t) + " s" * bool(self.unit)
+        return f"{bars.at_time(t)} {self.time_unit()}".rstrip()
 
     def draw_details(self, *axes: Axes) -> None:
         probe, second = axes
@@ -122,6 +123,4 @@ class PlateViewer(Viewer):
             line(ax, run.t, values, label, **style, marker="o" * (len(run.t) == 1))
         title = typeset(f"The probe at x = {x:.4g}, y = {y:.4g}")
         label = shown.label(self.current(), self.field).partition(" (")[0]
-        frame(
-            ax, self.during(), (label, limits(*reached)), title, units=("s" * bool(self.unit), "")
-        )
+        frame(ax, self.during(), (label, limits(*reached)), title, units=(self.time_unit(), ""))

@@ -10,28 +10,56 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from perilab import fields
+from perilab.files import netcdf
 from perilab.files.tables import frame_table
 from perilab.inputs.checks import Array
-from perilab.plots import bars
+from perilab.panels.kit import downloads
+from perilab.plots import bars, loads
 from perilab.plots.marks import line
 from perilab.plots.style import BROWN, GREY, INK, SKY, VIOLET, frame, limits
 from perilab.solution import Solution
+
+SPARE = ("stress", "strain")  # a run can go on without them
+ROOM = 0.98  # the share of a file that its fields may take
 
 
 def label(run: Solution, kind: str) -> str:
     return fields.kinds(run.dimensions)[kind].view.label
 
 
+def time_unit(run: Solution, in_si: bool) -> str:
+    return "s" if in_si and not bars.is_static(run) else ""
+
+
 def histories(run: Solution | None = None) -> list[str]:
-    """The fields that are not on the nodes, such as reactions: all, or those that `run` has."""
+    """The fields that are not on the nodes, such as reactions: all, or those that `run` has.
+
+    With them comes "load", the reaction against the travel.
+    """
     names = [name for name, quantity in fields.FIELDS.items() if quantity.own_axes]
-    return [name for name in names if run is None or getattr(run, name) is not None]
+    names = [name for name in names if run is None or getattr(run, name) is not None]
+    return [*names, "load"] if {"reaction", "travel"} <= set(names) else names
 
 
-def draw_history(ax: Axes, run: Solution, name: str) -> None:
-    """A line against time for each entry of such a field."""
-    if name == "reaction" and run.dimensions == 1:
-        bars.reactions(ax, run)
+def why_not(run: Solution, name: str) -> str:
+    """Why one of `histories` cannot be drawn for this run; empty if it can, or is none of them."""
+    if name in histories(run):
+        still = name == "load" and not loads.working(run).size
+        return "Nothing that bears a force moves" * still
+    if name not in histories():
+        return ""
+    free = run.y is None and run.reaction is None and name in ("reaction", "load")
+    return "Neither end is held or loaded" if free else f"This run has no {name}"
+
+
+def draw_history(ax: Axes, run: Solution, name: str, in_si: bool = False) -> None:
+    """A line for each entry of such a field."""
+    force = ("Pa" if run.y is None else "N/m") * in_si
+    if name == "reaction":
+        loads.reactions(ax, run, (time_unit(run, in_si), force))
+        return
+    if name == "load":
+        loads.load_curves(ax, run, ("m" * in_si, force))
         return
     values = getattr(run, name)
     axes = fields.FIELDS[name].axes(run.dimensions)[1:]
@@ -50,6 +78,19 @@ def probed(run: Solution, kind: str, *point: float) -> Array:
     """The field at a point against time."""
     quantity, view = fields.kinds(run.dimensions)[kind]
     return view.scalar(run.sample(getattr(run, quantity.name), *point))
+
+
+def write_netcdf(run: Solution, path: Path) -> bool:
+    """The run, but without stress and strain if it is too large with them. Says if it is whole."""
+    sizes = {
+        name: getattr(run, name).nbytes for name in ("u", "v", *run.fields) if name in fields.FIELDS
+    }
+    size = sum(sizes.values()) + (0 if run.bonds is None else run.bonds.nbytes)
+    spare = sum(sizes.get(name, 0) for name in SPARE)
+    whole = size <= ROOM * downloads.MOST_BYTES or not spare
+    downloads.require_small(size if whole else size - spare)
+    netcdf.save(run, path, without=() if whole else SPARE)
+    return whole
 
 
 def write_data(run: Solution, kind: str, frames: Sequence[int], path: Path) -> None:
