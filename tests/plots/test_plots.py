@@ -84,7 +84,7 @@ def test_a_figure_shows_itself_in_a_notebook(bar_run):
 
 @pytest.mark.parametrize(
     ("arguments", "named"),
-    [({"kind": "stress"}, "kind"), ({"t": 9}, "t = 9"), ({"kind": "damage"}, "break")],
+    [({"kind": "colour"}, "kind"), ({"t": 9}, "t = 9"), ({"kind": "damage"}, "break")],
 )
 def test_a_wrong_request_is_named(bar_run, arguments, named):
     with pytest.raises(ValueError, match=named):
