@@ -133,7 +133,7 @@ class Solution:
             domain = [domain["x"], domain["y"]]
         if isinstance(domain, dict):  # a shape, round which the cells of a plate lie
             halves = [np.diff(axis[:2]).sum() / 2 or self.h / 2 for axis in self.axes]
-            return [(a[0] - half, a[-1] + half) for a, half in zip(self.axes, halves, strict=True)]
+            domain = [(a[0] - d, a[-1] + d) for a, d in zip(self.axes, halves, strict=True)]
         return [(low, high) for low, high in np.reshape(domain, (-1, 2)).tolist()]
 
     @property

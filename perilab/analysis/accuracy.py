@@ -33,7 +33,7 @@ _FORMATS: Any = {"error": "{:.3e}".format, "order": "{:.2f}".format}
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The `reference[t, x]` at a run's frames, and the largest `error[t]` along the bar.
+    """The `reference` at a run's frames, shaped as its u, and the largest `error[t]` in the body.
 
     If the wave reaches the ends of a bar that is compared with the infinite one, `valid_until`
     is the time, and `note` says so.
@@ -227,7 +227,7 @@ def convergence(
     one_of("refine", refine, ("both", "space", "time"))
     instance("time", time, Integrator, "Verlet(), ImplicitMidpoint(dt) or Trigonometric(dt)")
     replace: Callable[..., Any] = dataclasses.replace
-    if refine == "space" and time.dt is None:
+    if refine == "space" and time.dt is None and time.inertia:
         raise ValueError("time needs a dt to hold fixed when refine='space', as in Verlet(dt).")
 
     def finer(run: Solution, factor: int) -> Solution:

@@ -65,7 +65,9 @@ def track_crack(
     A node is cracked when its damage is above `threshold`; a clean cut reads about 0.4.
     """
     if instance("run", run, Solution, "a Solution").y is None or run.damage is None:
-        raise ValueError("run must be a plate's solution to have a crack path.")
+        raise ValueError(
+            "run must be a plate's solution, with bonds that can break, to have a crack path."
+        )
     threshold = positive("threshold", threshold)
     plate = run.parameters["body"]
     horizon = plate["material"]["horizon"]

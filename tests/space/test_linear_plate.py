@@ -105,6 +105,33 @@ def test_long_waves_have_the_speeds_of_elasticity(law, plane):
         assert each.group_velocity == pytest.approx(np.sqrt([mu, mu / 3]), rel=1e-4)
 
 
+def test_the_constant_kernel_converges_at_second_order():
+    def error(cells):
+        waves = pl.analysis.waves(
+            pl.Plate(pl.Constant(1, 1), ((0, 1), (0, 1))), 3, space=pl.Midpoint(1 / cells)
+        )
+        return np.abs(waves["grid"].omega / waves["continuum"].omega - 1).max()
+
+    assert order([error(16), error(32)]) == pytest.approx(2, abs=0.1)
+
+
+@pytest.mark.parametrize("power", [1, 2, 2.5])
+def test_a_singular_kernel_converges(power):
+    law = pl.Micromodulus(f"abs(xi)^-{power}", np.pi / 4)
+    plate = pl.Plate(law, TILE, u0=("sin(2 * x + y)", "cos(x)"), edges="periodic")
+    errors = pl.convergence(
+        plate, pl.Midpoint(np.pi / 32), pl.Trigonometric(1), 1, "exact", 3, "space"
+    ).table.error
+    assert errors[2] < errors[0] / 4**1.9
+
+
+def test_a_static_plate_converges_without_a_time_step():
+    held = [pl.Clamp(pl.Edge("left", depth=0.4)), pl.Traction((1, 0), "right")]
+    plate = pl.Plate(pl.Constant(1, 0.4), ((0, 2), (0, 1)), conditions=held)
+    errors = pl.convergence(plate, pl.Midpoint(0.1), pl.Static(), 1, None, 2, "space").table.error
+    assert errors[1] < errors[0] / 2
+
+
 def test_your_own_kernel_is_taken_as_it_is():
     plate = pl.Plate(pl.Micromodulus("12 * 2 / pi", 1), TILE)
     assert plate.modulus == pytest.approx(2)

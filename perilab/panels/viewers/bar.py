@@ -164,6 +164,10 @@ class BarViewer(Viewer):
         except ValueError as reason:
             self.say("note", f"This is the energy, not the dispersion: {reason}")
             return False
+        if body.get("inclusions"):
+            self.say(
+                "note", "The dispersion is that of the bar's own material, without inclusions."
+            )
         if not material.modulus:
             self.say("note", "This material has no stiffness at rest, so no wave travels.")
         curves.wave_curves(ax, k, found, "omega", run_colour(run.parameters))

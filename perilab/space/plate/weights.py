@@ -89,8 +89,8 @@ def _stretch_table(plate: Plate, hx: float, hy: float) -> BondTable:
 def _linear_table(plate: Plate, hx: float, hy: float) -> BondTable:
     """strength = C(r) r A for every cell, with its true area A inside the horizon.
 
-    A calibrated material is made isotropic. So is a singular one, by its four shortest bonds: what
-    the grid misses of it lies next to r = 0.
+    A calibrated material is made isotropic. Of C ~ r^-p the grid misses O(h^(4 - p)) next to
+    r = 0. Where that is more than the rule's own error, the four shortest bonds make up for it.
     """
     material = plate.material
     reach = max(material.reach, 1.5 * max(hx, hy))
@@ -101,7 +101,7 @@ def _linear_table(plate: Plate, hx: float, hy: float) -> BondTable:
     table = BondTable(offsets, xi, plate.kernel(r) * r * area).where(area > TIE * hx * hy)
     if material.calibration is not None:
         return _isotropic(plate, table)
-    if material.singularity:
+    if material.singularity > 2.01:
         return _isotropic(plate, table, adjusted=np.abs(table.offsets).max(axis=1) == 1)
     # In shear along the axes, and along the diagonals.
     weights = 1 + np.outer([-1, 1], np.cos(4 * table.angle))
