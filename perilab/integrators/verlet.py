@@ -11,7 +11,7 @@ from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
 from perilab.integrators.following import halvings, watching_loads
 from perilab.space import Operator
-from perilab.space.vectors import Update, apply_updates
+from perilab.space.vectors import Update
 
 
 def _limit(omega_squared: float) -> float:
@@ -98,6 +98,7 @@ class Verlet(Integrator):
         dt = clock.dt
         a = operator.acceleration(u, clock.start)
         drift = Update(u, dt, v)
+        apply_updates = operator.forces.apply_updates
         has_drifted = False
         for step in range(1, clock.steps + 1):
             if not has_drifted:

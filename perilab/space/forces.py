@@ -13,6 +13,7 @@ from perilab.space.bonds import Links
 from perilab.space.grid import Grid
 from perilab.space.stiffness import Stiffness
 from perilab.space.team import Team
+from perilab.space.vectors import Update, apply_updates
 
 NO_LAYERS = np.zeros(0)
 
@@ -76,6 +77,10 @@ class Forces:
         A bond past `margin` times its critical stretch carries nothing.
         """
         raise NotImplementedError
+
+    def apply_updates(self, *updates: Update) -> None:
+        """For a scheme: a step's sums of vectors, which the `team` may share."""
+        apply_updates(*updates)
 
     def pull_on_layers(self, state: State) -> Array:
         return self.pull(state).layers

@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
 from time import perf_counter, thread_time
 from typing import Any
 
+from perilab.inputs.checks import Array
 from perilab.inputs.cores import available_cores
 
 NODES_EACH = 25_000  # with fewer, waking a thread costs much of what it saves
@@ -60,6 +62,12 @@ class Team:
         if self._chooses:
             self._judge(gained=sum(seconds) > LEAST_GAIN * (perf_counter() - began))
         return list(results)
+
+    def split(self, function: Callable[..., Any], *arrays: Array) -> None:
+        """Call `function` on matching flat parts of contiguous arrays of one shape."""
+        cuts = [arrays[0].size * n // self.size for n in range(self.size + 1)]
+        parts = ([each.ravel()[low:high] for each in arrays] for low, high in pairwise(cuts))
+        self.run([partial(function, *part) for part in parts])
 
     def _judge(self, gained: bool) -> None:
         """Each rest is twice as long as the one before, until the threads gain again."""

@@ -107,6 +107,12 @@ def add(total: Array, values: Array) -> None:
 
 
 @kernel
+def add_scaled(total: Array, scale: float, values: Array) -> None:
+    for j in range(len(total)):
+        total[j] += scale * values[j]
+
+
+@kernel
 def close_block(total: Array, own: Array, first: int) -> None:
     """Near ends are summed in `own`, apart from `total`, so that a loop's stores never overlap."""
     for axis in range(len(total)):

@@ -23,6 +23,7 @@ from perilab.space.plate.weights import bond_table
 from perilab.space.rules import Space
 from perilab.space.stiffness import Action, Stiffness
 from perilab.space.team import Team
+from perilab.space.vectors import Update
 
 
 class StretchForces(Forces):
@@ -93,7 +94,7 @@ class StretchForces(Forces):
         limit = self._loops.growth_at(margin * self.critical_stretch)
         peaks, least = extremes = np.empty((2, self.strips.blocks))
         given = state.u, self.table, state.bonds, self.frailty, self._dilatation_term(state, limit)
-        out.fill(0)
+        self.team.split(lambda part: part.fill(0), out)
         self.strips.sweep(self.team, self._loops.forces, *given, limit, out, extremes)
         peak = float(peaks.max())
         return Pull(
@@ -103,6 +104,13 @@ class StretchForces(Forces):
             suspects=peaks > limit,
             shortest=math.sqrt(max(1 + least.min(), 0)),
         )
+
+    def apply_updates(self, *updates: Update) -> None:
+        def in_turn(*parts: Array) -> None:
+            for update, y, x in zip(updates, parts[::2], parts[1::2], strict=True):
+                self._loops.add_scaled(y, update.scale, x)
+
+        self.team.split(in_turn, *(vector for y, _, x in updates for vector in (y, x)))
 
     def _dilatation_term(self, state: State, limit: float) -> Any:
         return None
