@@ -215,7 +215,8 @@ class Solution:
         *,
         fields: Sequence[str] | None = None,
     ) -> None:
-        """Write all "frames", the "last" one, or the "energy" and reactions against time.
+        """Write all "frames", the "last" one, the "energy" and reactions against time, or the
+        "load": the travel and the reaction of each end or condition.
 
         `fields` names those to write in place of the usual ones, as in `["u", "strain"]`.
         """

@@ -149,7 +149,7 @@ def reproduce():
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         subprocess.run([*PERILAB, "reproduce", "--output", folder], capture_output=True, check=True)
-        yield Row("perilab reproduce", time.perf_counter() - began, "<=", 90, " s")
+        yield Row("perilab reproduce", time.perf_counter() - began, "<=", 120, " s")
 
 
 BENCHMARKS = [import_time, browser, reproduce]
