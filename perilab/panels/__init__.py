@@ -14,6 +14,7 @@ from perilab.panels.lessons.spectral import RoughDataPanel, SpectralPanel
 from perilab.panels.page import dashboard
 from perilab.panels.start import PluckedBar
 from perilab.panels.workbenches.fracture import FractureLab
+from perilab.panels.workbenches.plate import PlateWorkbench
 from perilab.panels.workbenches.workbench import Workbench
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "JumpPanel",
     "LoadsPanel",
     "NonlinearPanel",
+    "PlateWorkbench",
     "PluckedBar",
     "RoughDataPanel",
     "RoughOrdersPanel",

@@ -18,7 +18,7 @@ from perilab.panels.kit.topic import Topic
 from perilab.panels.kit.worker import on_kernel_thread
 from perilab.panels.lessons.topics import METHODS, PAPER
 from perilab.panels.start import StartPage
-from perilab.panels.workbenches.topics import FRACTURE, WORKBENCH
+from perilab.panels.workbenches.topics import DRAWING, FRACTURE, WORKBENCH
 
 START = Topic("Start", StartPage, notebook="00_tour")
 #: The upper row of tabs after the start page, and the topics under each.
@@ -27,6 +27,7 @@ PARTS = {
     "The methods": METHODS,
     WORKBENCH.tab: [WORKBENCH],
     FRACTURE.tab: [FRACTURE],
+    DRAWING.tab: [DRAWING],
 }
 #: Seconds for which the controls rest before the address follows them.
 REST = 0.1

@@ -37,6 +37,7 @@ CARDS = [
     Card("The methods", "methods.png", "See how kernels, rules and schemes shape a wave."),
     Card("Your own bar", "bar.png", "Choose the material, the ends and the load, and run it."),
     Card("Fracture", "fracture.png", "Load a plate until its bonds break and a crack forks."),
+    Card("Draw your own plate", "drawing.png", "Cut, hold and load a plate, and see its stress."),
 ]
 
 

@@ -16,7 +16,7 @@ from PIL import Image
 
 from perilab import Bar, Constant, Gaussian, Midpoint, Triangular, Verlet, dispersion, solve
 from perilab.exact import pulse
-from perilab.examples import crack_branching
+from perilab.examples import SETUPS, crack_branching
 from perilab.plots import style
 
 WIDTH = 720
@@ -63,11 +63,22 @@ def fracture(ax: Axes) -> None:
     ax.imshow(run.damage[-1].T, cmap="inferno", vmin=-0.06, vmax=0.5, aspect="auto", origin="lower")
 
 
+def drawing(ax: Axes) -> None:
+    """The von Mises stress round the hole of a pulled plate."""
+    run = SETUPS["plate_with_hole"].solve()
+    assert run.von_mises is not None and run.solid is not None
+    stress = np.where(run.solid, run.von_mises[-1], np.nan)
+    across, up = run.box
+    ax.imshow(stress.T, cmap="magma", extent=(*across, *up), origin="lower", aspect="auto")
+    ax.set(xlim=(-0.06, 0.06), ylim=(-0.02, 0.02))
+
+
 PICTURES: dict[str, Callable[[Axes], None]] = {
     "paper.png": paper,
     "methods.png": methods,
     "bar.png": own_bar,
     "fracture.png": fracture,
+    "drawing.png": drawing,
 }
 
 

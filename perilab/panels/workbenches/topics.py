@@ -2,6 +2,7 @@
 
 from perilab.panels.kit.topic import Topic
 from perilab.panels.workbenches.fracture import FractureLab
+from perilab.panels.workbenches.plate import PlateWorkbench
 from perilab.panels.workbenches.workbench import Workbench
 
 WORKBENCH = Topic(
@@ -27,5 +28,15 @@ FRACTURE = Topic(
         "Damage is the share of a node's bonds that are gone. A node beside a clean crack keeps "
         "all on its own side, so it reads about 0.4, not 1. Under twice the load the glass forks "
         "earlier."
+    ),
+)
+DRAWING = Topic(
+    tab="Draw your own plate",
+    panel=PlateWorkbench,
+    notebook="16_stress_to_fracture",
+    lesson=(
+        "A support that is a Motion with one field empty is a roller. A load may be a formula of "
+        "x, y and t, in SI units. To follow a slow crack past its peak load, move a grip: under a "
+        "force, the run ends when the plate parts. Keep what you draw two horizons wide or more."
     ),
 )

@@ -1,0 +1,208 @@
+"""The fields beside the drawing: the material, the grid and the pace of the load."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from perilab.bodies import Plate
+from perilab.examples import SETUPS, Setup
+from perilab.inputs.checks import one_of, positive
+from perilab.integrators import Integrator, Static, Verlet
+from perilab.materials import BondStretch, StateBased
+from perilab.panels.kit.controls import Choice, Control, Switch, Text
+from perilab.panels.kit.problem import Problem
+from perilab.panels.workbenches.plate.pace import SLOW_STEP, duration, paced
+from perilab.panels.workbenches.plate.places import in_mm, metres
+from perilab.panels.workbenches.typed import number, typed
+from perilab.solution import Solution
+from perilab.space import Midpoint
+
+OWN = "own"
+FRAMES = 50  # about, of a blow
+CELLS_IN_A_HORIZON = 3
+#: Typical values, as they are typed.
+MATERIALS = {
+    "glass": {"E": "72e9", "poisson": "0.22", "rho": "2440", "fracture_energy": "8"},
+    "steel": {"E": "200e9", "poisson": "0.3", "rho": "7850", "fracture_energy": "20000"},
+    "PMMA": {"E": "3e9", "poisson": "0.35", "rho": "1190", "fracture_energy": "300"},
+}
+SECTIONS: dict[str, dict[str, Control]] = {
+    "Loading": {
+        "loading": Choice("", "slow", {"Hit it": "hit", "Load it slowly": "slow"}),
+        "t_end": Text("up to <i>t</i>", "1"),
+        "dt": Text("in steps of", "", hint="automatic"),
+        "damping": Text("damping (1/s)", "0"),
+    },
+    "Material": {
+        "material": Choice("", OWN, {**{name: name for name in MATERIALS}, "your own": OWN}),
+        "plane": Choice("plane", "stress", ("stress", "strain"), "menu"),
+        "E": Text("<i>E</i> (Pa)", ""),
+        "poisson": Text("Poisson ratio", "", 105, "bond-based"),
+        "rho": Text("density (kg/m³)", "", 105),
+        "fracture_energy": Text("fracture energy (J/m²)", "", 145, "never breaks"),
+        "critical_stretch": Text("or critical stretch", "", 115),
+    },
+    "Grid": {
+        "horizon": Text("horizon <i>δ</i> (mm)", "", 105),
+        "cells": Text("cells in a horizon", "3", 115),
+        "surface_correction": Switch("surface correction", True),
+    },
+}
+FIELDS = {name: control for fields in SECTIONS.values() for name, control in fields.items()}
+
+
+def plain_sheet() -> Plate:
+    """PMMA, 100 mm by 60 mm, with nothing on it."""
+    material = StateBased(E=3e9, poisson=0.35, horizon=4.5e-3, fracture_energy=300)
+    return Plate(material, ((0, 0.1), (0, 0.06)), rho=1190)
+
+
+PRESETS = SETUPS | {OWN: Setup("Your own", plain_sheet, 3, Static(SLOW_STEP), 1.0, "von_mises")}
+
+
+class Draft(NamedTuple):
+    """A drawing, and the values of the controls beside it."""
+
+    plate: Plate
+    values: dict[str, Any]
+    #: What the user is to be told of how it came about.
+    note: str = ""
+
+
+def _typed(value: float | None) -> str:
+    return "" if value is None else typed(value)
+
+
+def _of_material(name: str) -> dict[str, str]:
+    return MATERIALS[name] | {"critical_stretch": ""} if name in MATERIALS else {}
+
+
+def _material_named(values: dict[str, Any]) -> str:
+    """The material that these fields describe."""
+
+    def same(text: str, other: str) -> bool:
+        try:
+            return text == other or float(text) == float(other)
+        except ValueError:
+            return False
+
+    for name in MATERIALS:
+        if all(same(values[key], text) for key, text in _of_material(name).items()):
+            return name
+    return OWN
+
+
+def _of_body(plate: Plate) -> dict[str, Any]:
+    material = plate.material
+    return {
+        "E": typed(material.E),
+        "poisson": _typed(getattr(material, "poisson", None)),
+        "rho": typed(plate.rho),
+        "fracture_energy": _typed(material.fracture_energy),
+        "critical_stretch": _typed(material.critical_stretch),
+        "horizon": in_mm(material.horizon),
+        "plane": plate.plane,
+        "damping": typed(plate.damping),
+        "surface_correction": bool(plate.surface_correction),
+    }
+
+
+def _filled(plate: Plate, cells: float, time: Integrator, t_end: float) -> dict[str, Any]:
+    """The value of each of `FIELDS`."""
+    values = _of_body(plate) | {
+        "cells": f"{cells:.12g}",
+        "loading": "hit" if time.inertia else "slow",
+        "dt": _typed(time.dt),
+        "t_end": typed(t_end),
+    }
+    return values | {"material": _material_named(values)}
+
+
+def of_preset(name: str) -> Draft:
+    setup = PRESETS[one_of("preset", name, PRESETS)]
+    plate = setup.make()
+    values = _filled(plate, setup.cells_per_horizon, setup.time, setup.t_end)
+    return Draft(plate, values | {"show": setup.show, "preset": name})
+
+
+def of_run(run: Solution) -> Draft:
+    """A run whose plate held a Python function, and came from a file, is refused."""
+    plate = run.body
+    values = _filled(plate, plate.material.horizon / run.space.h, run.time, run.stages[-1]["t_end"])
+    cracked = run.damage is not None and (run.damage[-1] != run.damage[0]).any()
+    return Draft(plate, values | {"preset": OWN, "show": "damage" if cracked else "von_mises"})
+
+
+def of_plate(plate: Plate, loading: str | None) -> Draft:
+    """A plate says nothing of its pace. Unless it is a preset, or `loading` is given, it is hit."""
+    for name in PRESETS:
+        preset = of_preset(name)
+        if plate == preset.plate and loading in (None, preset.values["loading"]):
+            return preset
+    slow = loading == "slow"
+    time = Static(SLOW_STEP) if slow else Verlet()
+    values = _filled(plate, CELLS_IN_A_HORIZON, time, duration(plate, slow))
+    values |= {"preset": OWN, "show": "damage" if plate.material.breakable else "von_mises"}
+    note = "This plate is hit, with t in seconds. If t is a share of its load, pass loading='slow'."
+    return Draft(plate, values, note if loading is None else "")
+
+
+def changed(draft: Draft, new: dict[str, Any]) -> Draft:
+    """With `new` values, and what a preset, a pace or a material among them implies."""
+    if "preset" in new:
+        draft = of_preset(new["preset"])
+    if new.get("loading", draft.values["loading"]) != draft.values["loading"]:
+        slow = new["loading"] == "slow"
+        plate, note = paced(draft.plate, end(draft.values), slow)
+        times = {"t_end": typed(duration(plate, slow)), "dt": typed(SLOW_STEP) if slow else ""}
+        draft = Draft(plate, draft.values | times, note)
+    values = draft.values | _of_material(new.get("material", OWN)) | new
+    if new != {"material": OWN}:
+        values["material"] = _material_named(values)
+    return draft._replace(values=values)
+
+
+def body(drawn: Plate, values: dict[str, Any]) -> Plate:
+    """The drawing in the form's material. A field that shows what it has leaves that as it is."""
+    shown = _of_body(drawn)
+    if all(values[name] == text for name, text in shown.items()):
+        return drawn
+    law: dict[str, Any] = {
+        name: number(name, values[name], optional=name != "E")
+        for name in ("E", "poisson", "fracture_energy", "critical_stretch")
+    }
+    law["horizon"] = drawn.material.horizon
+    if values["horizon"] != shown["horizon"]:
+        law["horizon"] = metres(positive("horizon", number("horizon", values["horizon"])))
+    kind: Any = StateBased
+    if law["poisson"] is None:
+        kind = BondStretch
+        del law["poisson"]
+    return replace(
+        drawn,
+        material=replace(drawn.material, **law)
+        if isinstance(drawn.material, kind)
+        else kind(**law),
+        rho=number("rho", values["rho"]),
+        plane=values["plane"],
+        damping=number("damping", values["damping"]),
+        surface_correction=values["surface_correction"],
+        poisson=None,  # it only confirms the ratio of the material before
+    )
+
+
+def end(values: dict[str, Any]) -> float:
+    return positive("t_end", number("t_end", values["t_end"]))
+
+
+def problem(plate: Plate, values: dict[str, Any], now: float = 0.0) -> Problem:
+    """For a run that begins at the time `now`."""
+    h = plate.material.horizon / positive("cells", number("cells", values["cells"]))
+    dt = number("dt", values["dt"], optional=True)
+    t_end = end(values)
+    if values["loading"] == "slow":
+        return Problem(plate, Midpoint(h), Static(dt), t_end)
+    time = Verlet(dt)
+    steps = (t_end - now) / (dt or h / plate.wave_speeds["pressure"])
+    return Problem(plate, Midpoint(h), time, t_end, max(1, round(min(steps, 1e15) / FRAMES)))

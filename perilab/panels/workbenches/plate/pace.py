@@ -1,0 +1,78 @@
+"""The same loads as a blow, or applied slowly.
+
+In a blow t is the time in seconds. Under a slow load it is the share of the load, from 0 to 1.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from perilab.bodies import Clamp, Motion, Plate, Pressure, Traction, Velocity
+from perilab.inputs.fields import Field
+from perilab.inputs.formula import Formula
+
+CROSSINGS = 3  # of the plate by a pressure wave, in the time of a blow
+SLOW_STEP = 0.05
+
+
+class Paced(NamedTuple):
+    plate: Plate
+    #: Names the loads that have a history of their own, and were left as they are.
+    note: str
+
+
+def duration(plate: Plate, slow: bool) -> float:
+    crossing = np.diff(plate.box).max() / plate.wave_speeds["pressure"]
+    return 1.0 if slow else float(f"{CROSSINGS * crossing:.2g}")
+
+
+def paced(plate: Plate, end: float, slow: bool) -> Paced:
+    """With loads that reach, in their `duration`, what they reached at the old `end`.
+
+    Slowly, each grows in proportion to t. In a blow a force acts at once, and a grip moves at a
+    steady speed.
+    """
+    new = [_paced(each, end, duration(plate, slow), slow) for each in plate.conditions]
+    pairs = list(zip(new, plate.conditions, strict=True))
+    left = [f"the {type(old).__name__}" for each, old in pairs if each is None]
+    if not all(field.steady for field in plate.field("force")):
+        left.append("the body force")
+    note = f"Left unchanged, though t has another scale: {', '.join(left)}. Check the formulas."
+    conditions = [each or old for each, old in pairs]
+    return Paced(replace(plate, conditions=conditions), note if left else "")
+
+
+def _paced(condition: Any, end: float, new_end: float, slow: bool) -> Any:
+    if isinstance(condition, Clamp):
+        return condition
+    given = [condition.value] if isinstance(condition, Pressure) else condition.value
+    if any(callable(value) and not isinstance(value, Formula) for value in given):
+        return None  # a table or a function
+    speed = isinstance(condition, Velocity)
+    fields = condition.components
+    if not all(field is None or _is_plain(field, end, speed) for field in fields):
+        return None
+    reached = [field and float(field(end)) * (end if speed else 1) for field in fields]
+    if not any(reached):
+        return condition
+    kind = type(condition)
+    if not isinstance(condition, Traction):
+        kind = Motion if slow else Velocity
+    if kind is Velocity:
+        reached = [each and each / new_end for each in reached]
+    values = [each and (f"{each:.12g} * t" if slow else float(f"{each:.12g}")) for each in reached]
+    return kind(values[0] if kind is Pressure else tuple(values), condition.on)
+
+
+def _is_plain(field: Field, end: float, speed: bool) -> bool:
+    """Whether it is constant; or, unless it is a `speed`, a formula in proportion to t."""
+    if len(field.variables) > 1:
+        return False
+    if field.steady or speed:
+        return field.steady
+    shares = np.linspace(0, 1, 101)
+    values = field.unchecked(end * shares)
+    return bool(np.allclose(values, values[-1] * shares, rtol=1e-9, atol=0))

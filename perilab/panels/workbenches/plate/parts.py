@@ -1,0 +1,251 @@
+"""The parts of a plate: how each is named, made, typed over and removed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from perilab.bodies import (
+    Box,
+    Clamp,
+    Disc,
+    Edge,
+    Inclusion,
+    Motion,
+    Plate,
+    Pressure,
+    Traction,
+    Velocity,
+)
+from perilab.bodies.regions import SIDES, Point
+from perilab.inputs.checks import is_number, one_of
+from perilab.inputs.formula import Formula
+from perilab.panels.workbenches.kept import label
+from perilab.panels.workbenches.plate import places
+from perilab.panels.workbenches.plate.places import Entry, tidy
+from perilab.panels.workbenches.typed import typed
+
+#: The arguments of a plate that are lists of parts, in the order in which they are painted.
+GROUPS = ("unbreakable", "inclusions", "holes", "conditions", "notches")
+#: The group that each tool adds to.
+TOOLS = {
+    "notch": "notches",
+    "hole": "holes",
+    "inclusion": "inclusions",
+    "support": "conditions",
+    "load": "conditions",
+    "unbreakable": "unbreakable",
+}
+KINDS: dict[str, Any] = {
+    kind.__name__: kind for kind in (Clamp, Motion, Velocity, Traction, Pressure)
+}
+UNITS = {"Motion": "m", "Velocity": "m/s", "Traction": "Pa", "Pressure": "Pa"}
+PROPERTIES = {
+    "E": "E (Pa)",
+    "rho": "density (kg/m³)",
+    "poisson": "Poisson ratio",
+    "fracture_energy": "fracture energy (J/m²)",
+    "critical_stretch": "or critical stretch",
+}
+STIFFER = 5  # a new inclusion, than the plate
+STRAIN = 1e-3  # that a new load gives a plate which cannot break
+
+
+class Part(NamedTuple):
+    """The entry `at` of the argument `group`; or the plate's outline, the group "domain"."""
+
+    group: str
+    at: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"{self.group}.{self.at}"
+
+    def of(self, plate: Plate) -> Any:
+        return plate.outline if self.group == "domain" else getattr(plate, self.group)[self.at]
+
+    def put(self, plate: Plate, *things: Any) -> Plate:
+        """The plate with `things` in the place of this part."""
+        if self.group != "domain":
+            old = getattr(plate, self.group)
+            new: Any = {self.group: (*old[: self.at], *things, *old[self.at + 1 :])}
+            return replace(plate, **new)
+        if not things:
+            raise ValueError("The outline cannot be removed. Drag its corners, or type its size.")
+        (shape,) = things
+        return replace(plate, domain=shape.bounds if isinstance(shape, Box) else shape)
+
+
+def all_of(plate: Plate) -> list[Part]:
+    listed = [Part(group, n) for group in GROUPS for n in range(len(getattr(plate, group)))]
+    return [Part("domain"), *listed]
+
+
+def role(part: Part, plate: Plate) -> str:
+    """The tool that makes such a part, or "outline". A support is a condition that never moves."""
+    if part.group != "conditions":
+        return next((tool for tool, group in TOOLS.items() if group == part.group), "outline")
+    thing = part.of(plate)
+    if isinstance(thing, Clamp):
+        return "support"
+    still = all(each is None or each.zero for each in thing.components)
+    return "support" if still and not isinstance(thing, Traction) else "load"
+
+
+def place_of(thing: Any) -> Any:
+    if isinstance(thing, Inclusion):
+        return thing.where
+    return getattr(thing, "on", thing)
+
+
+def placed(thing: Any, place: Any) -> Any:
+    if isinstance(thing, Inclusion):
+        return replace(thing, where=place)
+    return replace(thing, on=place) if hasattr(thing, "on") else place
+
+
+# New parts.
+
+
+def added(plate: Plate, tool: str, stroke: Sequence[Point], slow: bool) -> tuple[Plate, Part]:
+    """With the part that `tool` makes of a stroke of two points. A click has the same two."""
+    group = TOOLS[one_of("tool", tool, TOOLS)]
+    part = Part(group, len(getattr(plate, group)))
+    start, end = stroke
+    size = float(f"{np.diff(plate.box).min() / 8:.1g}")  # of a part that is made by a click
+    thing: Any
+    if tool == "notch":
+        thing = (start, end if start != end else _inwards(start, 2 * size, plate))
+    elif tool in ("hole", "inclusion"):
+        thing = Disc(start, float(f"{np.hypot(*np.subtract(end, start)):.3g}") or size)
+        if tool == "inclusion":
+            thing = Inclusion(thing, E=STIFFER * plate.material.E)
+    else:
+        thing = _region(start, end, plate)
+        if tool != "unbreakable":
+            thing = Clamp(thing) if tool == "support" else _load(thing, plate, slow)
+    return part.put(plate, thing), part
+
+
+def _gap(point: Point, edge: Edge, plate: Plate) -> float:
+    across = 1 - edge.along
+    return abs(point[across] - plate.box[across][edge.outward > 0])
+
+
+def _nearest_edge(stroke: Sequence[Point], plate: Plate) -> tuple[Edge, float]:
+    """The side that the whole stroke keeps closest to, and how close."""
+    gaps = {edge: max(_gap(each, edge, plate) for each in stroke) for edge in map(Edge, SIDES)}
+    edge = min(gaps, key=gaps.__getitem__)
+    return edge, gaps[edge]
+
+
+def _inwards(start: Point, length: float, plate: Plate) -> Point:
+    edge, _ = _nearest_edge([start], plate)
+    end = list(start)
+    end[1 - edge.along] = tidy(end[1 - edge.along] - edge.outward * length)
+    return end[0], end[1]
+
+
+def _region(start: Point, end: Point, plate: Plate) -> Edge | Box:
+    """A stretch of an edge for a stroke along it, all of it for a click; elsewhere a rectangle."""
+    horizon = plate.material.horizon
+    edge, gap = _nearest_edge([start, end], plate)
+    if gap <= max(horizon, np.diff(plate.box).max() / 25):
+        whole = start[edge.along] == end[edge.along]
+        return edge if whole else places.through(edge, [start, end], plate)
+    sides = [sorted(ends) for ends in zip(start, end, strict=True)]
+    x, y = ((a, b) if a < b else (tidy(a - horizon), tidy(b + horizon)) for a, b in sides)
+    return Box(x, y)
+
+
+def _load(region: Edge | Box, plate: Plate, slow: bool) -> Motion | Traction:
+    """A pull on an edge, or else downwards, of about what the material bears.
+
+    A slow one moves a grip, so that the run can go on after the plate has parted.
+    """
+    edge = region if isinstance(region, Edge) else Edge("bottom")
+    axis = 1 - edge.along
+    strain = edge.outward * (plate.critical_stretch or STRAIN)
+    value: list[Any] = [None, None] if slow else [0, 0]
+    if slow:
+        value[axis] = f"{strain * np.diff(plate.box[axis])[0]:.2g} * t"
+    else:
+        value[axis] = float(f"{strain * plate.material.E / 2:.2g}")
+    return (Motion if slow else Traction)(tuple(value), region)
+
+
+# Fields.
+
+
+def _values(thing: Any) -> dict[str, tuple[str, Any]]:
+    """The label and the value of each field that is no length."""
+    if isinstance(thing, Inclusion):
+        return {name: (text, getattr(thing, name)) for name, text in PROPERTIES.items()}
+    unit = UNITS.get(type(thing).__name__)
+    if unit is None:
+        return {}
+    if isinstance(thing, Pressure):
+        return {"pressure": (f"pressure ({unit})", thing.value)}
+    pairs = zip("xy", thing.value, strict=True)
+    return {f"along {axis}": (f"along {axis} ({unit})", value) for axis, value in pairs}
+
+
+def _entry(name: str, title: str, value: Any, hint: str) -> Entry:
+    if is_number(value):
+        return Entry(name, title, typed(value), hint)
+    if isinstance(value, Formula):
+        return Entry(name, title, value.text, hint)
+    if callable(value):
+        return Entry(name, f"{title}, kept", label(value), fixed=True)
+    return Entry(name, title, value or "", hint)
+
+
+def entries(part: Part, plate: Plate) -> list[Entry]:
+    thing = part.of(plate)
+    hint = "the plate's" if isinstance(thing, Inclusion) else "free"
+    fields = [_entry(name, *each, hint) for name, each in _values(thing).items()]
+    if (kind := type(thing).__name__) in KINDS:
+        fields.insert(0, Entry("kind", "kind", kind, options=list(KINDS)))
+    return fields + places.entries(place_of(thing), edges=part.group not in ("domain", "holes"))
+
+
+def retyped(part: Part, name: str, text: str, plate: Plate, slow: bool) -> Plate:
+    """The plate, with `text` typed into one of the part's `entries`."""
+    thing = part.of(plate)
+    one_of("The field", name, [each.name for each in entries(part, plate) if not each.fixed])
+    values = {key: value for key, (_, value) in _values(thing).items()}
+    if name == "kind":
+        thing = _as_kind(KINDS[one_of(name, text, KINDS)], thing.on, plate, slow)
+    elif name not in values:
+        thing = placed(thing, places.retyped(place_of(thing), name, text, plate))
+    elif isinstance(thing, Inclusion):
+        thing = replace(thing, **{name: _read(text)})
+    else:
+        values[name] = _read(text)
+        thing = replace(thing, value=values.get("pressure", tuple(values.values())))
+    return part.put(plate, thing)
+
+
+def _read(text: str) -> Any:
+    """Nothing, a number, or a formula, which its owner checks."""
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip() or None
+
+
+def _as_kind(kind: Any, region: Any, plate: Plate, slow: bool) -> Any:
+    """A condition of another kind. Its value is a new one, since the unit changes."""
+    if kind is Clamp:
+        return Clamp(region)
+    if kind in (Motion, Velocity):
+        return kind((0, 0), region)
+    pull: Any = _load(region, plate, slow=False).value
+    value = [f"{each:g} * t" if slow and each else each for each in pull]
+    if kind is Traction:
+        return Traction(tuple(value), region)
+    size = abs(sum(pull))
+    return Pressure(f"{size:g} * t" if slow else size, region)

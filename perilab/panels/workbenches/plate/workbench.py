@@ -1,0 +1,413 @@
+"""The workbench: draw your own plate."""
+
+from __future__ import annotations
+
+import html
+import math
+import textwrap
+import threading
+from collections import deque
+from collections.abc import Set
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+from matplotlib.axes import Axes
+
+from perilab import fields
+from perilab.bodies import Bar, Plate
+from perilab.inputs.checks import TIE, one_of
+from perilab.panels.kit.address import Setting
+from perilab.panels.kit.controls import Choice, row
+from perilab.panels.kit.downloads import Offer, Offers
+from perilab.panels.kit.pictures import Picture
+from perilab.panels.kit.problem import Problem
+from perilab.panels.viewers import shown
+from perilab.panels.viewers.plate import PROBE, PlateViewer
+from perilab.panels.workbenches.bench import Bench, further, section
+from perilab.panels.workbenches.plate import drawing, form
+from perilab.panels.workbenches.plate.canvas import Canvas
+from perilab.panels.workbenches.plate.form import FIELDS, PRESETS, Draft
+from perilab.panels.workbenches.plate.parts import Part
+from perilab.panels.workbenches.plate.preview import preview
+from perilab.panels.workbenches.typed import typed
+from perilab.plots import bars
+from perilab.plots.sheet import Sheet
+from perilab.plots.style import frame
+from perilab.solution import Solution
+from perilab.space.build import footprint
+
+FIRST = "plate_with_hole"
+MOST_UNDONE = 200
+SHOWN = {kind.replace("_", " ").replace("mises", "Mises"): kind for kind in fields.kinds(2)}
+PACES = {
+    "hit": "<i>t</i> is the time in seconds.",
+    "slow": "<i>t</i> says how far the loads have got, as in 1e-4 * t.",
+}
+
+
+class PlateWorkbench(Bench, PlateViewer):
+    """Draw a plate, hit it or load it slowly, look at it and keep it.
+
+    `preset` is a name in `examples.SETUPS`, "own" for a plain sheet, a `Plate`, or a run of one.
+    Other arguments override it; `horizon` is in mm, and the rest in SI. `plate` is the drawing.
+    """
+
+    name = "drawing"
+    body = "Plate"
+    leading = ("preset",)
+    unit = "m"
+    height = 400
+    VIEW = {
+        "show": Choice("show", "von_mises", SHOWN, "menu"),
+        **{name: PlateViewer.VIEW[name] for name in ("probe_x", "probe_y")},
+    }
+    views = tuple(VIEW)
+    controls = {
+        "preset": Choice(
+            "start from", FIRST, {setup.title: name for name, setup in PRESETS.items()}, "menu"
+        ),
+        **FIELDS,
+        **VIEW,
+    }
+    plate: Plate
+
+    def __init__(
+        self,
+        preset: str | Plate | Solution = FIRST,
+        *,
+        _host: widgets.Box | None = None,
+        _link: Setting | None = None,
+        **values: Any,
+    ) -> None:
+        if isinstance(preset, Bar) or (isinstance(preset, Solution) and preset.y is None):
+            raise ValueError("preset is of a bar; this workbench takes a plate. Use Workbench.")
+        values = self._accepted(values)
+        if isinstance(preset, Solution):
+            draft = form.of_run(preset)
+        elif isinstance(preset, Plate):
+            draft = form.of_plate(preset, values.get("loading"))
+        else:
+            draft = form.of_preset(preset)
+        self._first = form.changed(draft, values)
+        self.plate = self._first.plate
+        #: A given run, if it is still what the form describes.
+        self._given = (
+            preset if isinstance(preset, Solution) and not values.keys() & FIELDS else None
+        )
+        self._linked: Plate | None = None
+        self._chosen = Part("domain")
+        self._past: deque[Draft] = deque(maxlen=MOST_UNDONE)  # the last is the present
+        self._future: list[Draft] = []
+        #: The canvas is answered on the kernel's thread, and the form on the worker's.
+        self._editing = threading.RLock()
+        super().__init__(_host=_host, _link=_link, **self._first.values)
+
+    def open(self) -> None:
+        """On the page it waits for Run, since the first run compiles."""
+        if self._given is not None:
+            self.show_run(self._given)
+        else:
+            self._forget_run()
+            self._take_draft(self._first)
+            self._edited()
+
+    # The page.
+
+    def layout(self) -> list[widgets.Widget]:
+        self.canvas = Canvas(self._heard)
+        self.kept_text = widgets.HTML().add_class("perilab-kept")
+        columns, *plots = super().layout()
+        board = widgets.VBox([row(self.inputs["preset"]), self.canvas, self.kept_text])
+        columns.children = [board.add_class("perilab-board"), *columns.children]
+        self._plots_row = widgets.VBox(plots)
+        return [columns, self._plots_row]
+
+    def form(self) -> list[widgets.Widget]:
+        self.pace_text = widgets.HTML().add_class("perilab-kept")
+        sections = {
+            title: [self.inputs[name] for name in names] for title, names in form.SECTIONS.items()
+        }
+        sections["Loading"].append(self.pace_text)
+        return [section(title, *members) for title, members in sections.items()]
+
+    def player(self, *more: widgets.Widget) -> widgets.Widget:
+        self._player = super().player(*more)
+        self._film_row = widgets.VBox([self._player])
+        return self._film_row
+
+    def _show_drawing(self, refusal: str = "", answer: bool = False) -> None:
+        end = 1.0
+        with suppress(ValueError):  # the form says so itself
+            end = form.end(self.values)
+        with self._editing:
+            state = {
+                "chosen": self._chosen.key,
+                "refusal": refusal,
+                "undo": len(self._past) > 1,
+                "redo": bool(self._future),
+            }
+            self.canvas.show(drawing.scene(self.plate, end) | state, answer)
+        self.pace_text.value = PACES[self.values["loading"]]
+        unseen = [
+            f"{name} = {textwrap.shorten(repr(value), 160, placeholder=' …')}"
+            for name in drawing.UNSEEN
+            if (value := getattr(self.plate, name))
+        ]
+        kept = f"The drawing does not show these, which are kept: {'; '.join(unseen)}."
+        self.kept_text.value = html.escape(kept) if unseen else ""
+
+    # Editing.
+
+    def edit(self, message: dict[str, Any]) -> None:
+        """Change the drawing as the canvas does, and run again. See `drawing.edited`."""
+        self._apply(message)
+        with self._working():
+            self._edited()
+
+    def _heard(self, message: Any) -> None:
+        """The drawing answers at once, also while a run is being computed."""
+        try:
+            self._apply(message)
+        except ValueError as error:
+            self._show_drawing(str(error), answer=True)
+            return
+        self._show_drawing(answer=True)
+        self.callback(self._edited)()
+
+    def _apply(self, message: Any) -> None:
+        with self._editing:
+            if message == {"do": "undo"}:
+                if len(self._past) > 1:
+                    self._future.append(self._past.pop())
+                    self._take_draft(self._past[-1])
+            elif message == {"do": "redo"}:
+                if self._future:
+                    self._past.append(self._future.pop())
+                    self._take_draft(self._past[-1])
+            else:
+                slow = self.values["loading"] == "slow"
+                self.plate, self._chosen = drawing.edited(self.plate, message, slow)
+                self._remember()
+
+    def _take_draft(self, draft: Draft) -> None:
+        with self._editing:
+            self._assign(draft.values)
+            self.plate = draft.plate
+            self._remember()
+        if draft.note:
+            self.say("note", draft.note)
+
+    def _remember(self) -> None:
+        """Give the drawing the form's material, if it can have it, and make that a step of Undo."""
+        with self._editing:
+            values = self.values
+            with suppress(ValueError):  # `problem` says why not
+                self.plate = form.body(self.plate, values)
+            draft = Draft(self.plate, {name: values[name] for name in ("preset", *FIELDS)})
+            if not self._past or draft != self._past[-1]:
+                self._past.append(draft)
+                self._future.clear()
+
+    def _accepted(self, values: dict[str, Any]) -> dict[str, Any]:
+        for name in values:
+            one_of("A parameter of PlateWorkbench", name, self.controls)
+        return {name: self.controls[name].accept(name, value) for name, value in values.items()}
+
+    def set(self, **values: Any) -> None:
+        """Move controls, and run again if the problem has changed."""
+        if values.keys() <= self.VIEW.keys():
+            super().set(**values)
+            return
+        with self._working():
+            self._change(self._accepted(values))
+
+    def changed(self, names: Set[str]) -> None:
+        if not names <= self.VIEW.keys():
+            self._change({name: self.values[name] for name in names})
+        elif self.solution is None:
+            self.paint()
+        else:
+            super().changed(names)
+
+    def _change(self, new: dict[str, Any]) -> None:
+        """The loads are written for the pace of the last draft, whatever the buttons show."""
+        with self._editing:
+            pace = {"loading": self._past[-1].values["loading"]} if self._past else {}
+            if "loading" in new:
+                self._assign(pace)
+            self._take_draft(form.changed(Draft(self.plate, self.values), new))
+        if "preset" in new:
+            self._forget_run()
+        self._edited()
+
+    def _edited(self) -> None:
+        """From Python it runs at once, if anything acts on the plate. The page waits for Run."""
+        self._show_drawing()
+        acts = any(getattr(self.plate, name) for name in ("conditions", *drawing.UNSEEN))
+        if acts and not self.from_page:
+            self.run()
+            return
+        problem = self.problem()
+        if not acts:
+            self.cost.value += " Draw a support and a load."
+        elif problem.is_long():
+            self.cost.value += " It may take long. Press Run."
+        else:
+            self.cost.value += " Press Run."
+        if self.solution is None:
+            self.paint()
+        elif not self.running:
+            self.picture.fade()
+            self.detail_picture.fade()
+
+    def _forget_run(self) -> None:
+        self._end_run()
+        self.keep()
+        self.solution = None
+        self.entries = []
+        if self._maps != 1:
+            self._maps = 1
+            self.picture = Picture(self.blank_sheet())
+            self.listen(self.picture, self.stage_clicked)
+            self.screen.children = [self.picture.widget]
+        self._film_row.children = []
+        self._plots_row.children = []
+        self.note.value = ""
+
+    # The problem.
+
+    def problem(self) -> Problem:
+        return self._described(self.values, 0.0)
+
+    def _described(self, values: dict[str, Any], now: float) -> Problem:
+        self.cost.value = ""
+        problem = form.problem(form.body(self.plate, values), values, now)
+        nodes = footprint(problem.body, problem.space).nodes
+        self.cost.value = f"A grid of {nodes:,} cells, each {1000 * problem.space.h:.3g} mm wide."
+        return problem
+
+    def sequel(self, start: Solution) -> Problem:
+        now = float(start.t[-1])
+        values = self.values
+        if (values["loading"] == "hit") != start.time.inertia:
+            raise ValueError(
+                "The run on view was loaded at the other pace, where t has another scale. "
+                "Press Undo to go on with it, or Run to start afresh."
+            )
+        if form.end(values) <= now * (1 + TIE):
+            values["t_end"] = typed(further(start))
+        problem = self._described(values, now)
+        if math.isclose(problem.space.h, start.space.h, rel_tol=TIE):
+            problem = problem._replace(space=start.space)
+        self._assign({"t_end": values["t_end"]})
+        self._remember()
+        plate: Any = problem.body
+        return problem._replace(body=replace(plate, u0=0, v0=0))  # the last frame takes their place
+
+    # Saved runs and links.
+
+    def fill(self, run: Solution) -> None:
+        self._take_draft(self._first if run is self._given else form.of_run(run))
+        self._given = None
+        self._show_drawing()
+        if len(run.stages) > 1:
+            self.say("note", "This run went on from another. The form holds its last stage alone.")
+
+    def completed(self, values: dict[str, Any]) -> dict[str, Any]:
+        return form.of_preset(values["preset"]).values | values if "preset" in values else values
+
+    def defaults(self) -> dict[str, Any]:
+        """A link holds the material's numbers, from which its name follows."""
+        return super().defaults() | {"material": self.values["material"]}
+
+    def attachments(self) -> dict[str, str]:
+        """The drawing, unless it is the preset's at the preset's pace."""
+        preset = form.of_preset(self.values["preset"])
+        text = drawing.as_text(self.plate)
+        same_pace = self.values["loading"] == preset.values["loading"]
+        return {} if same_pace and text == drawing.as_text(preset.plate) else {"drawing": text}
+
+    def attach(self, attachments: dict[str, str]) -> None:
+        self._linked = None
+        for name, text in attachments.items():
+            one_of("What the link holds", name, ["drawing"])
+            self._linked = drawing.from_text(text)
+
+    def restore(self, values: dict[str, Any]) -> None:
+        """Take a link's drawing and values, and the preset's for the rest."""
+        plain = {name: control.default for name, control in self.controls.items()}
+        draft = form.of_preset(values.get("preset", FIRST))
+        others = {name: value for name, value in values.items() if name != "preset"}
+        if self._linked is not None:  # its loads are written for its pace already
+            draft = Draft(self._linked, draft.values | others)
+        with self._working():
+            self._take_draft(form.changed(draft._replace(values=plain | draft.values), others))
+            self._forget_run()
+            self._edited()
+
+    def offers(self) -> Offers:
+        offers = super().offers()
+        of_run = offers["Python"]
+
+        def python(path: Path) -> None:
+            if self.solution is None:
+                path.write_text(self.problem().script(), encoding="utf-8")
+                return
+            of_run.write(path)
+            if replace(self.solution.body, u0=0, v0=0) != replace(self.plate, u0=0, v0=0):
+                self.say("note", "The script is of the run on view. For the drawing, press Run.")
+
+        return offers | {"Python": Offer(".py", python)}
+
+    # The pictures.
+
+    def arrived(self, finished: bool) -> None:
+        self._film_row.children = [self._player]
+        self._plots_row.children = [self.detail_picture.widget]
+        super().arrived(finished)
+
+    def at_time(self, t: float) -> str:
+        return f"t = {1e6 * t:.4g} µs" if self.current().time.inertia else f"t = {t:.4g}"
+
+    def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
+        if self.solution is None:
+            preview(axes[0], self.plate, form.problem(self.plate, self.values).space.h)
+            shares = zip((p.probe_x, p.probe_y), self.plate.box, strict=True)
+            axes[0].plot(*(np.interp(share, (0, 1), side) for share, side in shares), **PROBE)
+        else:
+            super().draw_frame(p, i, *axes)
+
+    def _whole(self) -> Sheet:
+        return self.sheet if self.solution is None else super()._whole()
+
+    def detail_sheet(self) -> Sheet:
+        return Sheet((1, 1, 1), height=340)
+
+    def whole_sheet(self) -> Sheet:
+        maps = len(self.entries)
+        letters = [chr(ord("a") + k) for k in range(maps + 3)]
+        above = "".join(3 * letter for letter in letters[:maps])
+        below = "".join(maps * letter for letter in letters[maps:])
+        return Sheet((1,) * (3 * maps), height=840, plan=f"{above}/{below}")
+
+    def draw_details(self, *axes: Axes) -> None:
+        load, energy, probe = axes
+        run = self.current()
+        if run.reaction is None or not run.body.conditions:
+            frame(load, ("displacement", (0, 1)), ("force", (0, 1)), "Nothing is held or loaded")
+        else:  # against time, if nothing that bears a force moves
+            shown.draw_history(
+                load, run, "reaction" if shown.why_not(run, "load") else "load", True
+            )
+        bars.energies(energy, run, (self.time_unit(), "J/m"))
+        self.sign(load)
+        self.sign(energy)
+        self.draw_probe(probe)
+
+    def details_clicked(self, index: int, x: float, y: float) -> None:
+        if index:  # the first plot is not against time
+            self.go_to(x)

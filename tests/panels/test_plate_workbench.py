@@ -1,0 +1,228 @@
+"""Drawing a plate: the edits, what is kept, links and runs. No browser is needed."""
+
+import json
+from dataclasses import replace
+
+import ipywidgets as widgets
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import perilab as pl
+from perilab import Box, Clamp, Disc, Edge, Motion, Traction, Velocity, examples, panels
+from perilab.panels.kit.address import Setting
+from perilab.panels.workbenches.plate import drawing, form, pace
+
+SHEET = form.plain_sheet()
+ODD = pl.Plate(
+    pl.BondStretch(1e9, 1e-2 / 3, critical_stretch=0.01),
+    pl.Polygon([(0, 0), (0.05, 0), (0.04, 0.03), (0, 0.03)]),
+    rho=1000 / 3,
+    v0=("x", 0),
+    force=(0, "-9.81 * t"),
+    plane="strain",
+    notches=[((0, 0.01), (0.01, 0.01), (0.015, 0.02))],
+    holes=[pl.Where("hypot(x - 0.03, y - 0.02) < 0.004")],
+    inclusions=[pl.Inclusion(Box((0.02, 0.03), (0, 0.01)), E="2e9 + x")],
+    conditions=[
+        pl.Pressure(pl.Profile([0, 1], [0, 1e5]), "top"),
+        Traction((lambda t: t * t, 0), Edge("left", depth=0.002)),
+    ],
+    damping=3.0,
+)
+
+
+def edit(plate, slow=True, **message):
+    return drawing.edited(plate, message, slow).plate
+
+
+def on_page(**link):
+    """As on the dashboard, where nothing runs unasked."""
+    return panels.PlateWorkbench(_host=widgets.VBox(), **link)
+
+
+def send(bench, **message):
+    """As the browser does."""
+    bench.canvas._handle_custom_msg(message, [])
+    bench.check()
+
+
+@pytest.mark.parametrize(
+    "tool, stroke, expected",
+    [
+        ("notch", [[0, 30], [20.7, 31]], {"notches": [((0, 0.03), (0.0207, 0.031))]}),
+        ("notch", [[50, 60], [50, 60]], {"notches": [((0.05, 0.06), (0.05, 0.046))]}),
+        ("hole", [[50, 30], [53, 34]], {"holes": [Disc((0.05, 0.03), 0.005)]}),
+        ("support", [[1, 20], [1, 20]], {"conditions": [Clamp("left")]}),
+        ("support", [[30, 0], [-5, 1]], {"conditions": [Clamp(Edge("bottom", (0, 0.03)))]}),
+        ("unbreakable", [[40, 40], [30, 20]], {"unbreakable": [Box((0.03, 0.04), (0.02, 0.04))]}),
+    ],
+)
+def test_a_stroke_makes_a_part(tool, stroke, expected):
+    assert edit(SHEET, do="add", tool=tool, points=stroke) == replace(SHEET, **expected)
+
+
+@pytest.mark.parametrize("point, way", [([0, 30], [-1, 0]), ([50, 60], [0, 1])])
+@pytest.mark.parametrize("slow", [True, False])
+def test_a_new_load_pulls_outwards(point, way, slow):
+    plate = edit(SHEET, slow, do="add", tool="load", points=[point, point])
+    assert drawing.scene(plate, 1)["figures"][-1]["arrow"] == way
+
+
+@settings(max_examples=30, derandomize=True, deadline=None)
+@given(st.integers(-999, 999), st.integers(-999, 999))
+def test_a_moved_disc_lies_on_the_very_numbers_and_keeps_its_radius(x, y):
+    plate = replace(SHEET, holes=[Disc((0, 0), 0.0037)])
+    points = [[x / 10, y / 10], [(x + 37) / 10, y / 10]]
+    moved = edit(plate, do="place", part="holes.0", points=points)
+    assert moved.holes == (Disc((float(f"{x}e-4"), float(f"{y}e-4")), 0.0037),)
+
+
+@pytest.mark.parametrize("plate", [ODD, *(setup.make() for setup in examples.SETUPS.values())])
+def test_every_field_reads_back_what_it_shows(plate):
+    scene = drawing.scene(plate, 1)
+    json.dumps(scene, allow_nan=False)
+    for figure in scene["figures"]:
+        for entry in figure["entries"]:
+            if not (entry["fixed"] or entry["options"]):
+                again = edit(
+                    plate, do="type", part=figure["key"], name=entry["name"], text=entry["text"]
+                )
+                assert drawing.scene(again, 1) == scene
+
+
+@pytest.mark.parametrize(
+    "message, cause",
+    [
+        ({"do": "paint"}, "no edit"),
+        ([], "no edit"),
+        ({"do": "add", "tool": "saw", "points": [[0, 0], [1, 1]]}, "tool must be one of"),
+        ({"do": "add", "tool": "hole", "points": [[0, None], [1, 1]]}, "finite number"),
+        ({"do": "remove", "part": "holes.7"}, "part must be one of"),
+        ({"do": "remove", "part": "domain.0"}, "outline cannot be removed"),
+        ({"do": "place", "part": "holes.0", "points": [[0, 0], [1, 1]]}, "cannot be moved"),
+        ({"do": "place", "part": "inclusions.0", "points": [[0, 0]]}, "two points"),
+        ({"do": "place", "part": "conditions.0", "points": [[70, 0], [80, 1]]}, "leaves nothing"),
+        ({"do": "type", "part": "inclusions.0", "name": "E", "text": "-1"}, "positive"),
+        ({"do": "type", "part": "inclusions.0", "name": "E", "text": "exq(x)"}, "exq"),
+        ({"do": "type", "part": "inclusions.0", "name": "left", "text": "1/0"}, "finite"),
+        ({"do": "type", "part": "conditions.1", "name": "along y", "text": "nan"}, "finite"),
+        ({"do": "type", "part": "conditions.1", "name": "along x", "text": "1"}, "must be one of"),
+    ],
+)
+def test_a_bad_edit_is_refused_by_its_cause(message, cause):
+    with pytest.raises(ValueError, match=cause):
+        drawing.edited(ODD, message, slow=False)
+
+
+def test_what_cannot_be_drawn_is_kept_and_named():
+    bench = on_page(preset=ODD)
+    assert bench.problem().body is ODD
+    assert "v0 = " in bench.kept_text.value and "-9.81 * t" in bench.kept_text.value
+    send(bench, do="remove", part="notches.0")
+    bench.inputs["damping"].value = "5"
+    assert bench.problem().body == replace(ODD, notches=(), damping=5)
+    bench.inputs["loading"].value = "slow"
+    assert "the Pressure, the Traction, the body force" in bench.message.value
+    assert bench.plate.conditions == ODD.conditions
+
+
+@pytest.mark.parametrize("name", examples.SETUPS)
+def test_a_preset_is_its_example(name):
+    setup = examples.SETUPS[name]
+    draft = form.of_preset(name)
+    problem = form.problem(form.body(draft.plate, draft.values), draft.values)
+    space = pl.Midpoint(setup.make().material.horizon / setup.cells_per_horizon)
+    assert problem[:4] == (setup.make(), space, setup.time, setup.t_end)
+
+
+def test_the_loads_reach_the_same_values_at_the_other_pace():
+    loads = [Velocity((2, None), "left"), Traction((0, 1e6), "top"), Motion((None, 0), "bottom")]
+    slow = pace.paced(replace(SHEET, conditions=loads), 1e-4, slow=True).plate
+    assert slow.conditions == (
+        Motion(("0.0002 * t", None), "left"),
+        Traction((0, "1000000 * t"), "top"),
+        loads[2],
+    )
+    grip, *others = pace.paced(slow, 1, slow=False).plate.conditions
+    assert grip.value[0] * pace.duration(SHEET, slow=False) == pytest.approx(2e-4)
+    assert others == loads[1:]
+
+
+def test_undo_takes_back_the_drawing_the_form_and_a_preset():
+    bench = on_page()
+    assert bench.solution is None and bench.setting() == Setting()
+    states = [(bench.plate, bench.setting())]
+    send(bench, do="add", tool="notch", points=[[0, 10], [0, 20]])
+    states.append((bench.plate, bench.setting()))
+    for name, value in [("material", "glass"), ("loading", "hit"), ("preset", "own")]:
+        bench.inputs[name].value = value
+        bench.check()
+        states.append((bench.plate, bench.setting()))
+    assert states[2][0].material == pl.StateBased(72e9, 0.22, 3e-3, fracture_energy=8)
+    assert bench.plate == SHEET
+    send(bench, do="type", part="domain.0", name="right", text="-5")
+    assert "from low to high" in bench.canvas.scene["refusal"]
+    for plate, _ in reversed(states[:-1]):
+        send(bench, do="undo")
+        assert bench.plate == plate
+    assert not bench.canvas.scene["undo"] and bench.solution is None
+    send(bench, do="redo")
+    assert bench.plate == states[1][0]
+
+    other = on_page()
+    for plate, setting in states:
+        other.follow(setting)
+        other.check()
+        assert other.problem().body == plate and other.solution is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{",
+        "[]",
+        "{}",
+        '{"domain": [[0, 1], [0, 1]], "rho": 3}',
+        '{"domain": [[0, 1], [0, 1]], "holes": [{"type": "Verlet"}]}',
+        '{"domain": [[0, 1], [0, 1]], "holes": [{"type": "Disc", "size": 1}]}',
+        '{"domain": [[0, 1], [0, 1]], "holes": [{"type": "Where", "condition": "exq(x)"}]}',
+        '{"domain": [[0, 1e308], [0, 1]]}',
+        drawing.as_text(ODD),  # which holds a function
+    ],
+)
+def test_a_bad_drawing_in_a_link_is_refused(text):
+    with pytest.raises(ValueError, match="link's drawing cannot be used"):
+        drawing.from_text(text)
+
+
+def test_a_drawn_test_obeys_hooke_and_is_repeated_opened_and_continued(tmp_path):
+    bench = on_page(preset="own", dt="0.5", horizon=12, fracture_energy="")
+    send(bench, do="add", tool="support", points=[[0, 30], [0, 30]])
+    send(bench, do="add", tool="load", points=[[100, 30], [100, 30]])
+    send(bench, do="type", part="conditions.1", name="kind", text="Traction")
+    send(bench, do="type", part="conditions.1", name="along x", text="3e6 * t")
+    names = {}
+    exec(bench.download("Python").decode(), names)  # of the drawing, before any run
+    bench.run_button.click()
+    bench.check()
+    run = bench.solution
+    np.testing.assert_array_equal(names["run"].u, run.u)
+    assert run.reaction[-1, 0, 0] == pytest.approx(-3e6 * 0.06)
+    assert run.strain[-1, 15, :, 0, 0].mean() == pytest.approx(3e6 / 3e9, rel=0.1)
+
+    run.save(tmp_path / "run.nc")
+    other = on_page()
+    other.open_run(tmp_path / "run.nc")
+    assert other.plate == bench.plate
+    other.go_on()
+    assert other.solution.t[-1] == 2
+    assert other.solution.reaction[-1, 0, 0] == pytest.approx(-6e6 * 0.06)
+    assert panels.PlateWorkbench(run).solution is run
+    assert other.download("PNG").startswith(b"\x89PNG")
+
+
+def test_a_bar_is_refused():
+    with pytest.raises(ValueError, match="takes a plate"):
+        panels.PlateWorkbench(pl.Bar(pl.Constant(1, 0.3), (0, 1)))
