@@ -139,6 +139,8 @@ def test_each_preset_runs_shows_every_view_and_writes_its_own_script(preset):
 def test_every_material_scheme_and_end_of_the_form_runs():
     bench = panels.Workbench(u0="0.05 * exp(-x^2)", t_end=0.5, h=0.25, overlay="none")
     for name in ("material", "scheme", "left", "right", "space"):
+        if name == "left":
+            bench.inputs["scheme"].value = "Verlet"  # the one that goes with every end
         if name == "space":
             bench.inputs["left"].value = "periodic"
         for value in other_values(bench.inputs[name]):

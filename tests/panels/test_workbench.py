@@ -210,7 +210,10 @@ def test_a_file_that_cannot_be_opened_is_named_and_nothing_is_lost(monkeypatch):
     for data, said in [
         (good[: len(good) // 2], "&lt;b&gt;.nc is damaged"),
         (b"", "&lt;b&gt;.nc is damaged"),
-        ((DATA / "format1_plate.nc").read_bytes(), "of a plate. Open it in the tab “Fracture”"),
+        (
+            (DATA / "format1_plate.nc").read_bytes(),
+            "of a plate. Open it in the tab “Draw your own plate”",
+        ),
     ]:
         send(bench, "<b>.nc", data)
         assert said in bench.message.value

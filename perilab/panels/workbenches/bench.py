@@ -17,7 +17,7 @@ from perilab.solution import Solution
 
 WAITING = "This may be a long run, so it waits for you. Press Run to start it."
 #: The tab of the dashboard that opens the runs of each kind of body.
-HOMES = {"Bar": "Your own bar", "Plate": "Fracture"}
+HOMES = {"Bar": "Your own bar", "Plate": "Draw your own plate"}
 
 
 def section(title: str, *parts: widgets.Widget) -> widgets.Widget:

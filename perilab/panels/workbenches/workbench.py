@@ -76,7 +76,9 @@ class Workbench(Bench, BarViewer):
         #: Whether a given run is still what the form describes.
         self._as_given = isinstance(preset, Solution) and not set(values) & set(FIELDS)
         if isinstance(preset, Plate) or (isinstance(preset, Solution) and preset.y is not None):
-            raise ValueError("preset is of a plate; this workbench takes a bar. Use perilab.view.")
+            raise ValueError(
+                "preset is of a plate; this workbench takes a bar. Use PlateWorkbench."
+            )
         if isinstance(preset, Solution):
             form = bar_filling.form_of_run(preset)
         elif isinstance(preset, Bar):
