@@ -16,6 +16,7 @@ from perilab.bodies.plate import vector_field
 from perilab.errors import warn
 from perilab.inputs.checks import Array, instance, one_of, whole
 from perilab.inputs.fields import Field, FieldLike
+from perilab.inputs.spec import with_defaults
 from perilab.integrators import Integrator
 from perilab.solution import Solution
 from perilab.solver import solve
@@ -128,7 +129,8 @@ def compare(run: Solution, against: Any = "exact") -> Comparison:
     """
     instance("run", run, Solution, "a Solution")
     infinite = isinstance(against, str) and against in ("exact", "classical")
-    if infinite and any(s["body"] != run.parameters["body"] for s in run.parameters["earlier"]):
+    stages = with_defaults(run.parameters)
+    if infinite and any(each["body"] != stages["body"] for each in stages["earlier"]):
         raise ValueError(f"run went on from another body, so it has no {against} solution.")
     if run.y is not None:
         return _compare_plate(run, against, infinite)

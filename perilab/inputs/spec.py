@@ -79,6 +79,19 @@ def describe(value: Any) -> Any:
     return {"type": "function", "name": getattr(value, "__name__", type(value).__name__)}
 
 
+def with_defaults(data: Any) -> Any:
+    """Described data with the arguments that an older file lacks, so that equal things compare
+    as equal."""
+    if isinstance(data, list):
+        return [with_defaults(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    kind = None if OWN_CLASS in data else Spec.registry.get(data.get("type", ""))
+    fields: Any = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    lacking = {field.name: describe(field.default) for field in fields if field.name not in data}
+    return {name: with_defaults(item) for name, item in data.items()} | lacking
+
+
 def holds_function(value: Any) -> bool:
     """Whether a user's Python function is among the arguments of `value`, at any depth."""
     if isinstance(value, Spec):

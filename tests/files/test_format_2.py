@@ -1,11 +1,14 @@
 """Files of format 2 open whole, repeat and go on. They are never written again."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import perilab as pl
+from perilab.inputs.spec import describe
+from perilab.panels.viewers.labels import differences
 from tests.reference import distance
 
 DATA = Path(__file__).parents[1] / "data"
@@ -21,3 +24,14 @@ def test_a_file_repeats_and_goes_on(name):
     longer = pl.solve(old.body, old.space, old.time, 2 * old.t[-1], start=old)
     assert np.abs(longer.u[0] - old.u[-1]).max() < 1e-7 * np.abs(old.u).max()
     assert longer.energy.dissipated[0] == old.energy.dissipated[-1]
+
+
+def test_an_argument_that_an_older_file_lacks_makes_no_other_body():
+    bar = pl.Bar(pl.Gaussian(1, 1), (-15, 15), u0="exp(-x^2)")
+    old = pl.solve(bar, pl.Midpoint(0.2), pl.Verlet(0.1), 1)
+    described = describe(bar)
+    for name in "unbreakable", "inclusions", "damping":
+        del described[name]
+    old = replace(old, stages=({**old.stages[0], "body": described},))
+    assert pl.compare(pl.solve(bar, old.space, old.time, 2, start=old)).error.max() < 0.01
+    assert differences([old, pl.solve(bar, old.space, old.time, 1)]) == ["", ""]

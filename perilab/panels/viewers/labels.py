@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from perilab.inputs.spec import with_defaults
 from perilab.solution import Solution
 
 LONGEST = 48  # characters of a label in a legend
@@ -48,7 +49,7 @@ def plain(label: str) -> str:
 
 
 def _arguments(run: Solution) -> dict[str, Any]:
-    given = run.parameters
+    given = with_defaults(run.parameters)
     arguments = {name: given[name] for name in ("body", "space", "time", "t_end", "save_every")}
     return arguments | {"start": float(run.t[0]), "complete": bool(run.complete)}
 
