@@ -28,6 +28,7 @@ from perilab.work import Work
 
 SMALL_HISTORY = 64e6  # bytes of frames that are kept without being asked
 MOST_FRAMES = 10_001
+LONG_VECTOR = 50_000
 QUIET_SECONDS = 2.0  # a run shorter than this shows no progress bar
 
 #: The frames of the latest run that failed, if it got as far as one.
@@ -147,9 +148,12 @@ class Simulation:
             steps = checked_steps(self.time, steps, operator, clock)
         if operator.damping is not None and self.time.inertia:
             steps = damped(steps, operator, self.v, clock)
+        # An overflow never heals, so a long vector is spared most passes that look for one.
+        stride = 8 if self.v.size > LONG_VECTOR and operator.steady and self.time.is_ours else 1
         for step, u, v in steps:
             self.step = step
-            if not all_finite(v):
+            is_frame = clock.is_frame(step)
+            if (is_frame or step % stride == 0) and not all_finite(v):
                 raise StepFailure(_OVERFLOW[operator.linear])
             t = clock.time(step)
             operator.complete_step(u, v if self.time.inertia else None, t)
@@ -157,7 +161,6 @@ class Simulation:
                 work.step(u, v, t)
             if self._bar is not None or (monotonic() > quiet_until and step < clock.steps):
                 self._show_progress(step)
-            is_frame = clock.is_frame(step)
             if is_frame:
                 recorder.keep(step, u, v)
             self.step = step + 1

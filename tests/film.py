@@ -28,7 +28,8 @@ class Camera:
             self.frames.append(frame.resize(SIZE, Image.Resampling.LANCZOS))
 
     def move(self, target, steps=4):
-        for self.pointer in np.linspace(self.pointer, target, steps + 1)[1:]:
+        for place in np.linspace(self.pointer, target, steps + 1)[1:]:
+            self.pointer = place
             self.page.mouse.move(*self.pointer)
             self.shoot()
 

@@ -11,7 +11,6 @@ from perilab.inputs.checks import TIE, Array, positive
 from perilab.integrators.base import Clock, Integrator, Steps
 from perilab.integrators.following import halvings, watching_loads
 from perilab.space import Operator
-from perilab.space.vectors import Update
 
 
 def _limit(omega_squared: float) -> float:
@@ -97,17 +96,18 @@ class Verlet(Integrator):
     def _steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:
         dt = clock.dt
         a = operator.acceleration(u, clock.start)
-        drift = Update(u, dt, v)
-        apply_updates = operator.forces.apply_updates
+        kick_and_drift = operator.forces.kick_and_drift
         has_drifted = False
         for step in range(1, clock.steps + 1):
             if not has_drifted:
-                apply_updates(Update(v, dt / 2, a), drift)
+                kick_and_drift((dt / 2,), dt, u, v, a)
             a = operator.accept(u, clock.time(step), out=a)
-            kick = Update(v, dt / 2, a)
             # Where nobody looks at this state, go on into the next step in one pass over memory.
             has_drifted = operator.steady and not clock.is_frame(step)
-            apply_updates(*((kick, kick, drift) if has_drifted else (kick,)))
+            if has_drifted:
+                kick_and_drift((dt / 2, dt / 2), dt, u, v, a)
+            else:
+                kick_and_drift((dt / 2,), 0.0, u, v, a)
             yield step, u, v
 
     def _absorbing_steps(self, operator: Operator, u: Array, v: Array, clock: Clock) -> Steps:

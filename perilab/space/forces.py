@@ -78,8 +78,13 @@ class Forces:
         """
         raise NotImplementedError
 
-    def apply_updates(self, *updates: Update) -> None:
-        """For a scheme: a step's sums of vectors, which the `team` may share."""
+    def kick_and_drift(
+        self, kicks: tuple[float, ...], drift: float, u: Array, v: Array, a: Array
+    ) -> None:
+        """For a scheme: v += kick a for each of `kicks`, and then u += drift v."""
+        updates = [Update(v, kick, a) for kick in kicks]
+        if drift:
+            updates.append(Update(u, drift, v))
         apply_updates(*updates)
 
     def pull_on_layers(self, state: State) -> Array:

@@ -20,17 +20,16 @@ from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """One thread, cached on disk. Sums may be reordered; NaN and infinity keep their meaning."""
+def kernel(function: Callable[..., Any], reorder: bool = True) -> Any:
+    """One thread, cached on disk. It may `reorder` sums; NaN and infinity keep their meaning."""
     options: Any = {
         "error_model": "numpy",
-        "fastmath": {"reassoc", "contract", "nsz"},
+        "fastmath": {"reassoc", "contract", "nsz"} if reorder else {"contract"},
         "nogil": True,
     }
     loop = njit(**options)(function)
-    loop._cache = DiskCache(
-        loop
-    )  # numba has no public way; tests/space/test_jit.py guards this one
+    # numba has no public way; tests/space/test_jit.py guards this one.
+    loop._cache = DiskCache(loop)
     return loop
 
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from perilab.inputs.checks import Array
 from perilab.inputs.fields import Field
 from perilab.space.grid import Grid
@@ -85,6 +87,18 @@ class Loads:
         self.steady = all(field.steady for field in fields)
         #: b at the time t, or None for no load. The array is not to be changed.
         self.at = Remembered(self._sampled, self.steady)
+        self._touched: Array | None = None
+        if tractions and all(field.zero for field in self.force):
+            self._touched = np.unique(np.concatenate([each.entries for each in tractions]))
+
+    def add_to(self, force: Array, t: float) -> None:
+        """force += b(t). Tractions alone touch few nodes, so they save a pass over the others."""
+        if (b := self.at(t)) is None:
+            return
+        if self._touched is None:
+            force += b
+        else:
+            force.ravel()[self._touched] += b.ravel()[self._touched]
 
     def _sampled(self, t: float) -> Array | None:
         if self.zero:

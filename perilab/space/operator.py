@@ -121,10 +121,8 @@ class Operator:
         return self._per_mass(self._with_loads(pull, t))
 
     def _with_loads(self, pull: Pull, t: float) -> Array:
-        force = pull.nodes
-        if (b := self.loads.at(t)) is not None:
-            force += b
-        return force
+        self.loads.add_to(pull.nodes, t)
+        return pull.nodes
 
     def _per_mass(self, force: Array) -> Array:
         force *= self._inverse_density

@@ -63,11 +63,18 @@ class Team:
             self._judge(gained=sum(seconds) > LEAST_GAIN * (perf_counter() - began))
         return list(results)
 
-    def split(self, function: Callable[..., Any], *arrays: Array) -> None:
-        """Call `function` on matching flat parts of contiguous arrays of one shape."""
-        cuts = [arrays[0].size * n // self.size for n in range(self.size + 1)]
-        parts = ([each.ravel()[low:high] for each in arrays] for low, high in pairwise(cuts))
-        self.run([partial(function, *part) for part in parts])
+    def split(self, function: Callable[..., Any], *vectors: Array) -> None:
+        """Call `function` on matching flat parts of contiguous vectors [component, row, column].
+
+        A thread keeps to its own rows, which may still be in its cache from the pass before.
+        """
+
+        def on_rows(low: int, high: int) -> None:
+            for components in zip(*vectors, strict=True):
+                function(*(each[low:high].ravel() for each in components))
+
+        cuts = [vectors[0].shape[1] * n // self.size for n in range(self.size + 1)]
+        self.run([partial(on_rows, low, high) for low, high in pairwise(cuts)])
 
     def _judge(self, gained: bool) -> None:
         """Each rest is twice as long as the one before, until the threads gain again."""

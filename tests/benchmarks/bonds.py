@@ -95,7 +95,9 @@ def plates():
         )
 
     def glass():
-        return pl.solve(pl.examples.crack_branching(), pl.Midpoint(1e-3 / 3), pl.Verlet(), 43e-6)
+        return pl.solve(
+            pl.examples.crack_branching(), pl.Midpoint(1e-3 / 3), pl.Verlet(), 43e-6, progress=False
+        )
 
     yield Row("the whole glass plate, compiled", *best(timed(glass), rounds=3), "<=", 3, " s")
     yield Row(

@@ -62,10 +62,10 @@ def statics():
     yield Row("its memory", working_bytes(static(500)), "<=", 400, " B/node")
 
 
-def stepping(plate, steps, threads=1):
+def stepping(plate, steps):
     time = pl.Verlet(0.25)
     return timed(
-        lambda: pl.solve(plate, UNIT, time, steps / 4, ONLY_ENDS, progress=False, threads=threads)
+        lambda: pl.solve(plate, UNIT, time, steps / 4, ONLY_ENDS, progress=False, threads=1)
     )
 
 
@@ -87,8 +87,16 @@ def wide_horizon():
 def threads():
     if available_cores() < 2:
         raise Skipped("it needs two cores")
-    one, two = best(*(stepping(square(600), 200, n) for n in (1, 2)), rounds=3)
-    yield Row("plate of 360,000 nodes, two threads against one", one / two, ">=", 1.6, "x")
+    h = 0.1 / 950
+    glass = pl.examples.crack_branching(horizon=3 * h)
+
+    def on(threads):
+        choice = pl.Midpoint(h), pl.Verlet(), 43e-6, ONLY_ENDS
+        return timed(lambda: pl.solve(glass, *choice, progress=False, threads=threads))
+
+    one, two = best(on(1), on(2), rounds=2)
+    work = "the glass at 361,000 nodes, two threads against one"
+    yield Row(work, one / two, ">=", 1.6, "x", f"{two:.1f} s against {one:.1f} s")
 
 
 def typed_law():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from perilab.bodies import Bar
+from perilab.inputs.checks import Array
 from perilab.space.bar.breakable import BreakableForces
 from perilab.space.forces import Pull, State
 from perilab.space.rules import Space
@@ -16,6 +17,7 @@ class CompiledForces(BreakableForces):
     """The sum of `BreakableForces`, for f = coefficient(xi) law(xi, eta)."""
 
     def __init__(self, bar: Bar, space: Space) -> None:
+        from perilab.space import leap
         from perilab.space.bar import loops
 
         super().__init__(bar, space)
@@ -24,9 +26,15 @@ class CompiledForces(BreakableForces):
         table = self.bonds.table
         strength = table.weight * coefficient(table.at)
         self._loops = loops.compiled(law)
+        self._leap = leap.kick_and_drift
         self._table = loops.Table(
             table.kinds, table.kind, table.shift, *self.bonds.spans, table.at, strength
         )
+
+    def kick_and_drift(
+        self, kicks: tuple[float, ...], drift: float, u: Array, v: Array, a: Array
+    ) -> None:
+        self._leap(kicks, drift, u, v, a)
 
     def _listed_pull(self, state: State, margin: float) -> Pull:
         critical = margin * self.critical_stretch

@@ -12,7 +12,7 @@ The loops that take the `starts` of some blocks may run side by side, as `strips
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba import float64, njit
@@ -23,6 +23,12 @@ from perilab.space.bonds import ABSENT, BREAKABLE
 from perilab.space.jit import kernel
 
 inline = njit(inline="always")
+
+#: The binomial series of 1 - (1 + g)^(-1/2), from g to g^6; or None, for the root itself.
+Series: TypeAlias = tuple[float, ...] | None
+SERIES = (1 / 2, -3 / 8, 5 / 16, -35 / 128, 63 / 256, -231 / 1024)
+#: Up to this |g|, the term of g^7 is below the round-off of the sum.
+SERIES_RANGE = 2.4e-3
 
 
 class Table(NamedTuple):
@@ -36,6 +42,8 @@ class Table(NamedTuple):
     factors: Array
     factor_row: Array
     block: int
+    #: The rows of a pair of `Strips`.
+    pair: int
 
 
 class Dilatation(NamedTuple):
@@ -55,6 +63,14 @@ class Run(NamedTuple):
     factor: int
 
 
+class Extremes(NamedTuple):
+    """For each block, the largest g of a breakable bond, and the range of those that carry."""
+
+    peak: Array
+    least: Array
+    most: Array
+
+
 def growth_at(stretch: Any) -> Any:
     return stretch * (2 + stretch)
 
@@ -68,6 +84,18 @@ def stretch_at(growth: float) -> float:
 def growth(xi_x: float, xi_y: float, inverse_square: float, eta_x: float, eta_y: float) -> float:
     """g = eta . (2 xi + eta) / |xi|^2."""
     return (eta_x * (xi_x + (xi_x + eta_x)) + eta_y * (xi_y + (xi_y + eta_y))) * inverse_square
+
+
+@kernel
+def gained(g: float, series: Series) -> float:
+    """s / (1 + s) = 1 - (1 + g)^(-1/2), the share of a bond's length that it has gained.
+
+    The series saves a fifth of a loop's time.
+    """
+    if series is None:
+        return g / (1 + g + math.sqrt(1 + g))
+    a, b, c, d, e, f = series
+    return g * (a + g * (b + g * (c + g * (d + g * (e + g * f)))))
 
 
 @inline
@@ -107,9 +135,11 @@ def add(total: Array, values: Array) -> None:
 
 
 @kernel
-def add_scaled(total: Array, scale: float, values: Array) -> None:
-    for j in range(len(total)):
-        total[j] += scale * values[j]
+def open_block(total: Array, table: Table, i: int, ny: int) -> None:
+    """The first block of a pair of strips clears their sums, which then stay in the cache."""
+    if i % table.pair == 0:
+        for axis in range(len(total)):
+            _clear(total[axis, i * ny : (i + table.pair) * ny])
 
 
 @kernel
@@ -129,24 +159,23 @@ def forces(
     frailty: Array | None,
     dilatation: Dilatation | None,
     limit: float,
+    series: Series,
     out: Array,
-    extremes: Array,
+    extremes: Extremes,
 ) -> None:
-    """Add L(u) to `out`, leaving out the breakable bonds whose growth is past `limit`.
+    """Write L(u) to `out`, leaving out the breakable bonds whose growth is past `limit`.
 
-    For each block, `extremes` gets the largest growth of a breakable bond, and the least of any.
-    The branches for an argument that is None are compiled away. The two inner loops are faster
-    than one, whose chain of dependent operations would be too long for the processor to overlap.
+    The branches for an argument that is None are compiled away.
     """
     nx, ny = bonds.shape[1:]
     ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
     states = bonds.reshape(len(bonds), nx * ny)
     total = out.reshape(2, -1)
     own = np.zeros((2, table.block * ny))
-    carried = np.empty(table.block * ny)
-    pressures = np.empty(table.block * ny)
     for i in starts:
+        open_block(total, table, i, ny)
         peak = 0.0
+        most = 0.0
         squeeze = 0.0
         for q in range(len(bonds)):
             run = run_of(table, q, i, nx, ny)
@@ -165,33 +194,31 @@ def forces(
                 p_near, p_far = dilatation.p[run.near :], dilatation.p[run.far :]
                 plain = dilatation.factors[q, run.factor :]
             for j in range(run.size):
-                g = growth(xi_x, xi_y, inverse_square, far_x[j] - near_x[j], far_y[j] - near_y[j])
+                eta_x = far_x[j] - near_x[j]
+                eta_y = far_y[j] - near_y[j]
+                g = growth(xi_x, xi_y, inverse_square, eta_x, eta_y)
                 at_risk = g if state[j] == BREAKABLE else 0.0
                 if frailty is not None:
                     at_risk *= frail[j]
-                peak = larger(peak, at_risk)
                 carries = (state[j] != ABSENT) & (at_risk <= limit)
                 g = g if carries else 0.0
+                peak = larger(peak, at_risk)
+                most = larger(most, g)
                 squeeze = larger(squeeze, -g)
-                carried[j] = g
+                share = gained(g, series)
+                tension = spring * factor[j] * share  # the force over |y|
                 if dilatation is not None:
-                    pressures[j] = plain[j] * (p_near[j] + p_far[j]) if carries else 0.0
-            for j in range(run.size):
-                # The tension is the force over |y|. With root = 1 + s, s = g / (1 + root).
-                g = carried[j]
-                root = math.sqrt(1 + g)
-                pull = factor[j] * g
-                if dilatation is not None:
-                    pull += pressures[j] * (1 + root)
-                tension = spring * pull / (1 + g + root)
-                force_x = tension * (xi_x + (far_x[j] - near_x[j]))
-                force_y = tension * (xi_y + (far_y[j] - near_y[j]))
+                    pressure = plain[j] * (p_near[j] + p_far[j])
+                    tension += spring * (pressure if carries else 0.0) * (1 - share)
+                force_x = tension * (xi_x + eta_x)
+                force_y = tension * (xi_y + eta_y)
                 on_near_x[j] += force_x
                 on_near_y[j] += force_y
                 on_far_x[j] -= force_x
                 on_far_y[j] -= force_y
-        extremes[0, i // table.block] = peak
-        extremes[1, i // table.block] = -squeeze
+        extremes.peak[i // table.block] = peak
+        extremes.most[i // table.block] = most
+        extremes.least[i // table.block] = -squeeze
         close_block(total, own, i * ny)
 
 
@@ -204,15 +231,16 @@ def stretch_sums(
     frailty: Array | None,
     factors: Array,
     limit: float,
+    series: Series,
     total: Array,
 ) -> None:
-    """Add to each node the sum of c |xi| s over its bonds that carry a force."""
+    """Write to each node the sum of c |xi| s over its bonds that carry a force."""
     nx, ny = bonds.shape[1:]
     ux, uy = u.reshape(2, -1)[0], u.reshape(2, -1)[1]
     states = bonds.reshape(len(bonds), nx * ny)
     own = np.zeros((1, table.block * ny))
-    carried = np.empty(table.block * ny)
     for i in starts:
+        open_block(total, table, i, ny)
         for q in range(len(bonds)):
             run = run_of(table, q, i, nx, ny)
             xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]
@@ -231,9 +259,9 @@ def stretch_sums(
                 at_risk = g if state[j] == BREAKABLE else 0.0
                 if frailty is not None:
                     at_risk *= frail[j]
-                carried[j] = g if (state[j] != ABSENT) & (at_risk <= limit) else 0.0
-            for j in range(run.size):
-                value = whole * factor[j] * carried[j] / (1 + math.sqrt(1 + carried[j]))
+                g = g if (state[j] != ABSENT) & (at_risk <= limit) else 0.0
+                stretch = g - (1 + g) * gained(g, series)
+                value = whole * factor[j] * stretch
                 on_near[j] += value
                 on_far[j] += value
         close_block(total, own, i * ny)
@@ -241,7 +269,7 @@ def stretch_sums(
 
 @kernel
 def tangent(starts: Array, u: Array, p: Array, table: Table, bonds: Array, out: Array) -> None:
-    """Add -dL/du at u, applied to p, to `out`. An empty u stands for the plate at rest."""
+    """Write -dL/du at u, applied to p, to `out`. An empty u stands for the plate at rest."""
     nx, ny = bonds.shape[1:]
     at_rest = u.size == 0
     deformed = p if at_rest else u
@@ -251,6 +279,7 @@ def tangent(starts: Array, u: Array, p: Array, table: Table, bonds: Array, out: 
     total = out.reshape(2, -1)
     own = np.zeros((2, table.block * ny))
     for i in starts:
+        open_block(total, table, i, ny)
         for q in range(len(bonds)):
             run = run_of(table, q, i, nx, ny)
             xi_x, xi_y = table.xi[q, 0], table.xi[q, 1]

@@ -55,15 +55,19 @@ class StateForces(StretchForces):
 
         return [[*material, mean_of_ends], material]
 
-    def _dilatation(self, state: State, limit: float = math.inf) -> Array:
-        sums = np.zeros(self.grid.nodes)
-        given = state.u, self.table, state.bonds, self.frailty, self._plain, limit
+    def _dilatation(
+        self, state: State, limit: float = math.inf, series: loops.Series = None
+    ) -> Array:
+        sums = np.empty(self.grid.nodes)
+        given = state.u, self.table, state.bonds, self.frailty, self._plain, limit, series
         self.strips.sweep(self.team, loops.stretch_sums, *given, sums.reshape(1, -1))
         sums *= self._per_sum
         return sums
 
-    def _dilatation_term(self, state: State, limit: float) -> loops.Dilatation:
-        p = self._dilatation(state, limit)
+    def _dilatation_term(
+        self, state: State, limit: float, series: loops.Series
+    ) -> loops.Dilatation:
+        p = self._dilatation(state, limit, series)
         p *= self._per_dilatation
         return loops.Dilatation(p.ravel(), self._plain)
 

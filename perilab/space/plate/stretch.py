@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,9 @@ from perilab.space.plate.weights import bond_table
 from perilab.space.rules import Space
 from perilab.space.stiffness import Action, Stiffness
 from perilab.space.team import Team
-from perilab.space.vectors import Update
+
+if TYPE_CHECKING:
+    from perilab.space.plate.loops import Extremes, Series
 
 
 class StretchForces(Forces):
@@ -35,10 +37,13 @@ class StretchForces(Forces):
     stiffens = False  # along itself, a bond is as stiff at any stretch
 
     def __init__(self, plate: Plate, space: Space) -> None:
+        from perilab.space import leap
         from perilab.space.plate import loops
 
         self.plate = plate
         self._loops = loops
+        self._leap = leap.kick_and_drift
+        self._series: Series = loops.SERIES
         box = Grid.of(plate, space)
         self.lattice = lattice = Lattice(plate, box, bond_table(plate, *box.steps))
         self.grid = lattice.grid
@@ -51,6 +56,8 @@ class StretchForces(Forces):
         self.factors = factors.tabulate([*frailty, *self._products(material)], lattice)
         self._frailties = self.factors.pop(0) if frailty else None
         count = len(lattice.table.offsets)
+        reach = int(lattice.table.offsets[:, 0].max())
+        self.strips = Strips(self.grid.nodes[0], self.factors[0].block, reach)
         self.table = loops.Table(
             offsets=lattice.table.offsets,
             xi=lattice.table.xi,
@@ -59,10 +66,10 @@ class StretchForces(Forces):
             factors=self.factors[0].values.reshape(count, -1),
             factor_row=self.factors[0].row,
             block=self.factors[0].block,
+            pair=self.strips.pair,
         )
         self.frailty = self._frailties and self._frailties.values.reshape(count, -1)
         self.team: Team = Team()
-        self.strips = Strips(self.grid.nodes[0], self.table.block, self.table.offsets[:, 0].max())
 
     def _products(self, material: list[Factor]) -> list[list[Factor]]:
         """The first list is that of the factors on c, given those of the inclusions."""
@@ -90,29 +97,41 @@ class StretchForces(Forces):
         return self.lattice.states.copy()
 
     def pull(self, state: State, margin: float = 1.0, out: Array | None = None) -> Pull:
+        """By the series if every bond is within its range, and otherwise by the root.
+
+        Only the pass itself can tell, so it starts from a guess, and is repeated if that was wrong.
+        """
         out = np.empty(self.grid.shape) if out is None else out
         limit = self._loops.growth_at(margin * self.critical_stretch)
-        peaks, least = extremes = np.empty((2, self.strips.blocks))
-        given = state.u, self.table, state.bonds, self.frailty, self._dilatation_term(state, limit)
-        self.team.split(lambda part: part.fill(0), out)
-        self.strips.sweep(self.team, self._loops.forces, *given, limit, out, extremes)
-        peak = float(peaks.max())
+        guess = self._series
+        found = self._sum_forces(state, limit, guess, out)
+        least = float(found.least.min())
+        in_range = max(float(found.most.max()), -least) <= self._loops.SERIES_RANGE
+        self._series = series = self._loops.SERIES if in_range else None
+        if series != guess:
+            self._sum_forces(state, limit, series, out)
+        peak = float(found.peak.max())
         return Pull(
             out,
             peak_stretch=self._loops.stretch_at(peak),
             overstretched=peak > limit,
-            suspects=peaks > limit,
-            shortest=math.sqrt(max(1 + least.min(), 0)),
+            suspects=found.peak > limit,
+            shortest=math.sqrt(max(1 + least, 0)),
         )
 
-    def apply_updates(self, *updates: Update) -> None:
-        def in_turn(*parts: Array) -> None:
-            for update, y, x in zip(updates, parts[::2], parts[1::2], strict=True):
-                self._loops.add_scaled(y, update.scale, x)
+    def _sum_forces(self, state: State, limit: float, series: Series, out: Array) -> Extremes:
+        extremes = self._loops.Extremes(*np.empty((3, self.strips.blocks)))
+        dilatation = self._dilatation_term(state, limit, series)
+        given = state.u, self.table, state.bonds, self.frailty, dilatation, limit, series
+        self.strips.sweep(self.team, self._loops.forces, *given, out, extremes)
+        return extremes
 
-        self.team.split(in_turn, *(vector for y, _, x in updates for vector in (y, x)))
+    def kick_and_drift(
+        self, kicks: tuple[float, ...], drift: float, u: Array, v: Array, a: Array
+    ) -> None:
+        self.team.split(partial(self._leap, kicks, drift), u, v, a)
 
-    def _dilatation_term(self, state: State, limit: float) -> Any:
+    def _dilatation_term(self, state: State, limit: float, series: Series) -> Any:
         return None
 
     def break_bonds(self, state: State, pull: Pull, margin: float) -> float:
@@ -158,7 +177,7 @@ class StretchForces(Forces):
 
     def _derivative(self, u: Array, bonds: Array, bound: float) -> Stiffness:
         def apply(p: Array) -> Array:
-            out = np.zeros(self.grid.shape)
+            out = np.empty(self.grid.shape)
             p = np.ascontiguousarray(p)
             self.strips.sweep(self.team, self._loops.tangent, u, p, self.table, bonds, out)
             return out

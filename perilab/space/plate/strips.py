@@ -16,32 +16,41 @@ LEAST_ROWS = 12  # of a strip; the rows beyond it are fetched again for each
 
 
 class Strips:
-    """The even strips of rows go first, and then the odd ones.
+    """Strips of rows, of which each odd one is taken after the even ones on either side.
 
-    A bond adds to a node in its own strip or in the next. So two strips of one turn never write
-    to the same node, and each node's sum is taken in one order, whichever thread takes it.
+    A bond adds to a node in its own strip or in the next. So two even strips never write to the
+    same node, and each node's sum is taken in one order, whichever thread takes it.
     """
 
     def __init__(self, rows: int, block: int, reach: int) -> None:
         """`block` rows are taken at a time, and bonds `reach` that many rows ahead."""
         starts = np.arange(0, rows, block)
         blocks = math.ceil(max(reach, LEAST_ROWS) / block)
-        strips = np.split(starts, range(blocks, len(starts), blocks))
         self.blocks = len(starts)
-        self._turns = [turn for turn in (strips[::2], strips[1::2]) if turn]
-        self._plans = {1: [[np.concatenate([*strips[::2], *strips[1::2]])]]}
+        #: The rows of an even strip and the odd one after it.
+        self.pair = 2 * blocks * block
+        firsts = range(0, len(starts), 2 * blocks)
+        self._even = [starts[n : n + blocks] for n in firsts]
+        self._odd = [starts[n + blocks : n + 2 * blocks] for n in firsts]
+        self._plans: dict[int, list[list[Array]]] = {}
 
     def sweep(self, team: Team, loop: Callable[..., None], *arguments: Any) -> None:
         """Call `loop(starts, *arguments)` so that each block's first row is once in `starts`."""
-        for turn in self._plan(team.size):
+        threads = min(team.size, len(self._even))
+        if threads not in self._plans:
+            self._plans[threads] = self._plan(threads)
+        for turn in self._plans[threads]:
             team.run([partial(loop, starts, *arguments) for starts in turn])
 
     def _plan(self, threads: int) -> list[list[Array]]:
-        if threads not in self._plans:
-            self._plans[threads] = [_shared_out(turn, threads) for turn in self._turns]
-        return self._plans[threads]
-
-
-def _shared_out(strips: list[Array], threads: int) -> list[Array]:
-    parts = np.array_split(np.arange(len(strips)), min(threads, len(strips)))
-    return [np.concatenate([strips[n] for n in part]) for part in parts]
+        """Each thread goes through a part of the plate. The seams between the parts come last."""
+        parts = []
+        seams = []
+        for pairs in np.array_split(np.arange(len(self._even)), threads):
+            order = [self._even[pairs[0]]]
+            for n in pairs[1:]:
+                order += [self._even[n], self._odd[n - 1]]
+            parts.append(np.concatenate(order))
+            seams.append(self._odd[pairs[-1]])
+        parts[-1] = np.concatenate([parts[-1], seams.pop()])  # the last part has no neighbour
+        return [parts, seams] if seams else [parts]
