@@ -3,6 +3,7 @@
 from perilab.panels.lessons.estimates import EnergyBoundsPanel, RoughOrdersPanel
 from perilab.panels.lessons.kernels import DispersionPanel, JumpPanel
 from perilab.panels.lessons.nonlinear import BondStretchPanel, NonlinearPanel
+from perilab.panels.lessons.plane import PlateWavesPanel
 from perilab.panels.lessons.pulse import (
     ClassicalLimitPanel,
     ConvergencePanel,
@@ -30,6 +31,7 @@ __all__ = [
     "JumpPanel",
     "LoadsPanel",
     "NonlinearPanel",
+    "PlateWavesPanel",
     "PlateWorkbench",
     "PluckedBar",
     "RoughDataPanel",

@@ -11,6 +11,7 @@ from perilab.paper.experiments import (
     spectral_errors,
     spectral_run,
 )
+from perilab.paper.plane import plate_table
 from perilab.paper.studies import manufactured_bar
 from perilab.paper.tables import TITLES, as_html, as_text, energy_table, table
 
@@ -24,6 +25,7 @@ __all__ = [
     "energy_inequality",
     "energy_table",
     "manufactured_bar",
+    "plate_table",
     "pulse_run",
     "released_bar",
     "rough_errors",

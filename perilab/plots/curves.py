@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from perilab.analysis import Waves
 from perilab.analysis.accuracy import observed_orders
 from perilab.inputs.checks import Array
-from perilab.plots.style import CLASSICAL, EXACT, Limits, frame, limits
+from perilab.plots.style import BLUE, BROWN, CLASSICAL, EXACT, Limits, frame, limits
 
+BRANCHES = {"pressure": BLUE, "shear": BROWN}
 QUANTITIES = {
     "omega": (r"frequency $\omega$", "Dispersion"),
     "phase_velocity": (r"$\omega / k$", "Phase velocity"),
@@ -49,14 +50,27 @@ def wave_curves(
     k: Array,
     curves: dict[str, Waves],
     quantity: str,
-    colour: str,
+    colour: str = BLUE,
     span: Limits | None = None,
 ) -> None:
+    """A plate's curves come in pairs, of which the `BRANCHES` have their own colours."""
     values = {name: getattr(curve, quantity) for name, curve in curves.items()}
     label, title = QUANTITIES[quantity]
     span = span or limits(1.2 * values["continuum"], values.get("grid", 0))
     frame(ax, ("wavenumber $k$", (0.0, float(k[-1]))), (label, span), title)
-    ax.plot(k, values["continuum"], label="continuum", **EXACT)
-    if "grid" in values:
-        ax.plot(k, values["grid"], label="grid", color=colour, lw=2.4)
-    ax.plot(k, values["classical"], label="classical", **CLASSICAL)
+
+    def plot(name: str, style: dict[str, Any]) -> None:
+        ax.plot(k, values[name].T, **style)[0].set_label(name)
+
+    if values["continuum"].ndim == 2:
+        on_grid = "grid" in values
+        shown = values["grid" if on_grid else "continuum"]
+        for branch, (name, own) in zip(shown, BRANCHES.items(), strict=True):
+            ax.plot(k, branch, label=name + ", grid" * on_grid, color=own, lw=2.4)
+        if on_grid:
+            plot("continuum", EXACT)
+    else:
+        plot("continuum", EXACT)
+        if "grid" in values:
+            plot("grid", {"color": colour, "lw": 2.4})
+    plot("classical", CLASSICAL)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from perilab import analysis, fields
+from perilab.bodies import Plate
 from perilab.inputs.checks import finite_array, one_of
 from perilab.materials import Material
 from perilab.plots import bars, curves, loads, plates
@@ -140,14 +141,22 @@ def convergence(study: analysis.Convergence) -> Picture:
 
 
 def dispersion(
-    material: Material, k: Any = None, rho: float = 1, space: Space | None = None
+    material: Material | Plate,
+    k: Any = None,
+    rho: float = 1,
+    space: Space | None = None,
+    angle: float = 0,
 ) -> Picture:
-    """Frequency, phase and group velocity of the continuum, the grid and the classical bar."""
+    """Frequency, phase and group velocity of the continuum, the grid and the classical body.
+
+    A plate has two branches; `angle` is the direction on its grid, in degrees.
+    """
     if k is None:
-        k = np.linspace(0, np.pi / space.h if space else 10 / material.kernel.length, 300)
+        law = material.material if isinstance(material, Plate) else material
+        k = np.linspace(0, np.pi / space.h if space else 10 / law.kernel.length, 300)
     sheet = Sheet([1, 1, 1])
     k = finite_array("k", k)
-    waves = analysis.waves(material, k, rho, space)
+    waves = analysis.waves(material, k, rho, space, angle)
     for ax, quantity in zip(sheet.axes, curves.QUANTITIES, strict=True):
-        curves.wave_curves(ax, k, waves, quantity, BLUE)
+        curves.wave_curves(ax, k, waves, quantity)
     return sheet.finish()

@@ -179,7 +179,10 @@ class RunningPanel(Panel):
             if self.picture.watched:
                 self.paint()
         else:
-            self.launch("play", self._film(), marked=False)
+            self.play()
+
+    def play(self) -> None:
+        self.launch("play", self._film(), marked=False)
 
     def pause(self) -> None:
         self.cancel("play")

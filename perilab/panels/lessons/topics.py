@@ -4,6 +4,7 @@ from perilab.panels.kit.topic import Topic
 from perilab.panels.lessons.estimates import EnergyBoundsPanel, RoughOrdersPanel
 from perilab.panels.lessons.kernels import DispersionPanel, JumpPanel
 from perilab.panels.lessons.nonlinear import BondStretchPanel, NonlinearPanel
+from perilab.panels.lessons.plane import PlateWavesPanel
 from perilab.panels.lessons.pulse import (
     ClassicalLimitPanel,
     ConvergencePanel,
@@ -122,6 +123,22 @@ PAPER = [
             "Both schemes agree, and converge at first order: the error is that of the ends. In "
             "one dimension this law is linear until a bond turns inside out, so see also "
             "Nonlinear laws."
+        ),
+    ),
+    Topic(
+        tab="The paper in 2D",
+        panel=PlateWavesPanel,
+        notebook="17_paper_in_2d",
+        question="What do the paper's methods do on a plate?",
+        setting=(
+            r"The paper ends by asking for more dimensions. Here a bond of direction $n$ pulls "
+            r"with $C(r)\, (n \cdot \eta)\, n$. <b>Click the plate to tap it.</b>"
+        ),
+        lesson=(
+            "A tap parts into a pressure ring, strongest along the tap, and a slower shear ring "
+            "across it. With a longer horizon both fall behind their classical circles. A coarse "
+            "grid's speed depends on the direction. MSV and MMI keep their order 2; MT has no "
+            "error in time, and shows the order 4 of the midpoint rule on a Gaussian plate."
         ),
     ),
 ]

@@ -13,6 +13,7 @@ from perilab.materials import BondStretch, StateBased
 from perilab.panels.kit.controls import Choice, Control, Switch, Text
 from perilab.panels.kit.problem import Problem
 from perilab.panels.workbenches.plate.pace import SLOW_STEP, duration, paced
+from perilab.panels.workbenches.plate.parts import solid_of
 from perilab.panels.workbenches.plate.places import in_mm, metres
 from perilab.panels.workbenches.typed import number, typed
 from perilab.solution import Solution
@@ -94,7 +95,7 @@ def _material_named(values: dict[str, Any]) -> str:
 
 
 def _of_body(plate: Plate) -> dict[str, Any]:
-    material = plate.material
+    material = solid_of(plate)
     return {
         "E": typed(material.E),
         "poisson": _typed(getattr(material, "poisson", None)),

@@ -23,6 +23,7 @@ from perilab.bodies import (
 from perilab.bodies.regions import SIDES, Point
 from perilab.inputs.checks import is_number, one_of
 from perilab.inputs.formula import Formula
+from perilab.materials import BondStretch, StateBased
 from perilab.panels.workbenches.kept import label
 from perilab.panels.workbenches.plate import places
 from perilab.panels.workbenches.plate.places import Entry, tidy
@@ -52,6 +53,16 @@ PROPERTIES = {
 }
 STIFFER = 5  # a new inclusion, than the plate
 STRAIN = 1e-3  # that a new load gives a plate which cannot break
+
+
+def solid_of(plate: Plate) -> BondStretch | StateBased:
+    """The plate's material, if it is one that the workbench has fields for."""
+    if not isinstance(plate.material, BondStretch | StateBased):
+        raise ValueError(
+            f"This plate is of {type(plate.material).__name__}, and the workbench takes "
+            "BondStretch or StateBased. Look at its run with perilab.view in a notebook."
+        )
+    return plate.material
 
 
 class Part(NamedTuple):
@@ -122,7 +133,7 @@ def added(plate: Plate, tool: str, stroke: Sequence[Point], slow: bool) -> tuple
     elif tool in ("hole", "inclusion"):
         thing = Disc(start, float(f"{np.hypot(*np.subtract(end, start)):.3g}") or size)
         if tool == "inclusion":
-            thing = Inclusion(thing, E=STIFFER * plate.material.E)
+            thing = Inclusion(thing, E=STIFFER * solid_of(plate).E)
     else:
         thing = _region(start, end, plate)
         if tool != "unbreakable":
@@ -173,7 +184,7 @@ def _load(region: Edge | Box, plate: Plate, slow: bool) -> Motion | Traction:
     if slow:
         value[axis] = f"{strain * np.diff(plate.box[axis])[0]:.2g} * t"
     else:
-        value[axis] = float(f"{strain * plate.material.E / 2:.2g}")
+        value[axis] = float(f"{strain * solid_of(plate).E / 2:.2g}")
     return (Motion if slow else Traction)(tuple(value), region)
 
 
