@@ -60,6 +60,7 @@ class Simulation:
             "Verlet(), ImplicitMidpoint(dt), Trigonometric(dt) or Static()",
         )
         instance("start", start, Solution | None, "a Solution to go on from")
+        self.size = footprint(body, space)
         _require_match(body, time)
         t0 = float(start.t[-1]) if start else 0.0
         t_end = finite("t_end", t_end)
@@ -80,7 +81,6 @@ class Simulation:
             "save_every": save_every,
         }
         self._guarded = not unguarded
-        self.size = footprint(body, space)
         require_room(body, space)
         self._plan(t0, time.dt or t_end - t0)  # what can be refused is, before the grid is built
 

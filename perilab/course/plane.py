@@ -12,7 +12,7 @@ from perilab.course.marking import Wrong, exercise
 
 
 def _plate(E: float = 1, length: float = 1) -> Plate:
-    return Plate(Gaussian(E, length), [(-8, 8)] * 2)
+    return Plate(Gaussian(E, length), ((-8, 8), (-8, 8)))
 
 
 @exercise

@@ -25,7 +25,8 @@ METHODS = ("MSV", "MT", "MMI", "Fourier")
 
 def pulse_plate() -> Plate:
     """A periodic Gaussian plate with E = l = 1, displaced along x by the paper's pulse."""
-    return Plate(Gaussian(1, 1), [(-6, 6)] * 2, u0=("exp(-(x^2 + y^2))", 0), edges="periodic")
+    tile = (-6, 6), (-6, 6)
+    return Plate(Gaussian(1, 1), tile, u0=("exp(-(x^2 + y^2))", 0), edges="periodic")
 
 
 def _error(name: str, h: float) -> float:
@@ -41,10 +42,10 @@ def _computed() -> pandas.DataFrame:
     parts = []
     for name in METHODS:
         errors = [_error(name, h) for h in STEPS]
-        columns = {"method": name, "h": STEPS, "dt": STEPS, "error": errors}
+        part = pandas.DataFrame({"method": name, "h": STEPS, "dt": STEPS, "error": errors})
         if name != "Fourier":  # it falls faster than any power
-            columns["order"] = observed_orders(STEPS, errors)
-        parts.append(pandas.DataFrame(columns))
+            part["order"] = observed_orders(STEPS, errors)
+        parts.append(part)
     return pandas.concat(parts, ignore_index=True)
 
 

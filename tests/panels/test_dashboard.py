@@ -58,6 +58,18 @@ def test_controls_announce_their_values(page):
     assert spoken != float(handle.get_attribute("aria-valuenow"))
 
 
+def test_a_tap_plays_its_film_whose_slider_announces_the_time(page):
+    tab = Tab(page, "The paper in 2D")
+    page.mouse.click(*tab.spot(0.15, 0.3))
+    tab.root.locator("button", has_text="Pause").wait_for()
+    tab.root.locator("button", has_text="Play").wait_for()
+    assert tab.root.locator(".control-x .widget-readout").inner_text().startswith("−")
+    handle = tab.root.locator(".control-frame .noUi-handle")
+    assert handle.get_attribute("aria-valuetext") == "t = 7.5"
+    handle.press("ArrowLeft")
+    wait_for(lambda: handle.get_attribute("aria-valuetext") == "t = 7.4375", "the time before")
+
+
 @pytest.mark.parametrize("name", TOPICS)
 def test_each_tab_opens_fits_and_follows_a_control(page, name):
     page.set_viewport_size({"width": 1280, "height": 900})

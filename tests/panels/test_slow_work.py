@@ -10,6 +10,7 @@ import pytest
 
 import perilab as pl
 from perilab import panels
+from perilab.files import netcdf
 from perilab.panels.kit import callbacks, worker
 from perilab.panels.viewers import bar as bar_viewer
 from perilab.panels.workbenches import workbench
@@ -57,7 +58,7 @@ SLOW_PARTS = {
     "build": (Simulation, "__init__", lambda bench: bench.run_button.click()),
     "step": (pl.Verlet, "march", lambda bench: bench.run_button.click()),
     "overlay": (bar_viewer, "compare", type_in("overlay", "classical")),
-    "download": (pl.Solution, "save", lambda bench: bench.buttons["NetCDF"].click()),
+    "download": (netcdf, "save", lambda bench: bench.buttons["NetCDF"].click()),
     "upload": (workbench, "parse_profile", lambda bench: upload(bench, "a.csv", b"0,1\n1,2\n")),
 }
 

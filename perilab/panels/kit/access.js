@@ -12,13 +12,19 @@ function nameOf(control) {
   return label || control.className.match(/\bcontrol-(\S+)/)?.[1].replaceAll("_", " ") || "";
 }
 
+// A film's slider counts frames. Their times are on the panel's own `Access`.
+function timeOf(handle) {
+  const times = handle.closest(".perilab").querySelector("[data-times]")?.dataset.times.split(" ");
+  const time = times?.[Number(handle.getAttribute("aria-valuenow"))];
+  return time ? `t = ${time}` : "no run yet";
+}
+
 function mendSlider(slider) {
   const handle = slider.querySelector(".noUi-handle");
   if (!handle) return;
   const name = nameOf(slider);
   const readout = slider.querySelector(".widget-readout");
-  const [now, last] = ["now", "max"].map((end) => Number(handle.getAttribute(`aria-value${end}`)));
-  const value = readout.style.display === "none" ? `${now + 1} of ${last + 1}` : readout.textContent;
+  const value = slider.matches(".control-frame") ? timeOf(handle) : readout.textContent;
   set(handle, { "aria-label": name, "aria-valuetext": value });
   set(readout, { role: "textbox", "aria-label": `${name}, typed` });
 }
@@ -73,6 +79,8 @@ function mendAll() {
   }
 }
 
+const WATCHED = ["class", "aria-valuetext", "data-times"];
+
 // One observer serves all panels on a page.
 function watch() {
   let timer = null;
@@ -85,11 +93,14 @@ function watch() {
       timer = null;
       mendAll();
     }, 150);
-  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["class", "aria-valuetext"] });
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: WATCHED });
   mendAll();
 }
 
-function render() {
+function render({ model, el }) {
+  const noteTimes = () => set(el, { "data-times": model.get("times") });
+  model.on("change:times", noteTimes);
+  noteTimes();
   if (document.body.dataset.perilabAccess) return;
   document.body.dataset.perilabAccess = "on";
   watch();

@@ -26,7 +26,7 @@ STOPPED = "Stopped. What is shown may not follow the controls until you change o
 ON_A_PAGE = {
     " The frames so far are in perilab.recover().": "",
     "Pass ends='periodic'": "Choose periodic ends",
-    "or Verlet() to have one chosen": "or leave it empty to have one chosen",
+    "or Verlet() to have one chosen": "or none, to have one chosen",
     "give Verlet(dt)": "give a time step",
     "Raise save_every to keep fewer frames, or raise h": "Raise h",
     ", or pass arrays to Profile(x, values)": "",

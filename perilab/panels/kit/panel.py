@@ -64,7 +64,8 @@ class Panel(Responder):
         self.link = Link()
         keep = row(widgets.HTML("Download"), *self.buttons.values(), self.link)
         keep.add_class("perilab-keep")
-        above = [stylesheet(), Access().add_class("perilab-hidden"), self.status]
+        self.access = Access().add_class("perilab-hidden")
+        above = [stylesheet(), self.access, self.status]
         below = [self.lesson, self.note, self.report, keep]
         self.widget = widgets.VBox([*above, *self.layout(), *below])
         self.widget.add_class("perilab").add_class(f"panel-{self.name}")

@@ -15,6 +15,7 @@ import pandas
 from matplotlib.axes import Axes
 
 from perilab.files.tables import history
+from perilab.inputs.checks import Array
 from perilab.panels.kit.controls import button, row
 from perilab.panels.kit.downloads import Offer, Offers, run_offers
 from perilab.panels.kit.panel import Panel
@@ -163,10 +164,15 @@ class RunningPanel(Panel):
 
     def _take(self, run: Solution, finished: bool) -> None:
         self.solution = run
-        with self.quietly():
-            self.frame.max = len(run.t) - 1
-            self.frame.value = self.frame.max
+        self.lay_out_film(run.t, len(run.t) - 1)
         self.arrived(finished)
+
+    def lay_out_film(self, times: Array, i: int) -> None:
+        """Give the slider a place for each of these times, and put it on the i-th."""
+        self.access.times = " ".join(f"{t:.5g}" for t in times)
+        with self.quietly():
+            self.frame.max = len(times) - 1
+            self.frame.value = i
 
     def _scrubbed(self) -> None:
         if self.solution is not None:

@@ -4,6 +4,7 @@ from importlib.resources import files
 
 import anywidget
 import ipywidgets as widgets
+import traitlets
 
 
 def asset(name: str) -> str:
@@ -18,3 +19,5 @@ class Access(anywidget.AnyWidget):
     """Shows nothing. Its script tells screen readers the names and the values of controls."""
 
     _esm = asset("access.js")
+    #: The time of each frame of the panel's film, with spaces between them.
+    times = traitlets.Unicode().tag(sync=True)

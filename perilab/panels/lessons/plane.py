@@ -25,7 +25,7 @@ from perilab.paper import plane
 from perilab.plots import bars, curves
 from perilab.plots.marks import colour_map
 from perilab.plots.sheet import Sheet
-from perilab.plots.style import CLASSICAL, frame, limits, method_style
+from perilab.plots.style import GREY, frame, limits, method_style
 from perilab.space import Midpoint
 
 SIDE = (-10.0, 10.0)
@@ -105,7 +105,7 @@ class PlateWavesPanel(Lesson, RunningPanel):
             radius = run.body.wave_speeds[wave] * run.t[i]
             x = self._tapped.x + radius * np.cos(TURN)
             y = self._tapped.y + radius * np.sin(TURN)
-            ax.plot(x, y, **CLASSICAL | {"lw": 1})
+            ax.plot(x, y, color=GREY, lw=1, ls="--")
 
     def draw_analysis(self, branches: Axes, directions: Axes, errors: Axes) -> None:
         run = self.current()

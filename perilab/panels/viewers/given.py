@@ -160,9 +160,7 @@ class Given(Viewer):
         if self.frame.value < self.frame.max:  # else it stays at the end
             i = int(np.argmin(np.abs(times - self._times[self.frame.value])))
         self._times = times
-        with self.quietly():
-            self.frame.max = len(times) - 1
-            self.frame.value = i
+        self.lay_out_film(times, i)
         self.play_button.disabled = len(times) == 1
         super().arrived(finished)
 

@@ -120,10 +120,10 @@ class PlateWorkbench(Bench, PlateViewer):
     def layout(self) -> list[widgets.Widget]:
         self.canvas = Canvas(self._heard)
         self.kept_text = widgets.HTML().add_class("perilab-kept")
-        columns, *plots = super().layout()
+        columns, *_ = super().layout()
         board = widgets.VBox([row(self.inputs["preset"]), self.canvas, self.kept_text])
         columns.children = [board.add_class("perilab-board"), *columns.children]
-        self._plots_row = widgets.VBox(plots)
+        self._plots_row = widgets.VBox()  # this and the film's row are filled by the first run
         return [columns, self._plots_row]
 
     def form(self) -> list[widgets.Widget]:
@@ -136,7 +136,7 @@ class PlateWorkbench(Bench, PlateViewer):
 
     def player(self, *more: widgets.Widget) -> widgets.Widget:
         self._player = super().player(*more)
-        self._film_row = widgets.VBox([self._player])
+        self._film_row = widgets.VBox()
         return self._film_row
 
     def _show_drawing(self, refusal: str = "", answer: bool = False) -> None:
