@@ -135,6 +135,7 @@ class Sheet:
                 axis.label.set(fontsize=10.5, color=INK)
         self._keys: list[Any] = []
         self._backgrounds: dict[Any, Any] = {}
+        self._titles: dict[Axes, tuple[Any, Any]] = {}
 
     def fitted(self, width: int, density: float) -> Sheet:
         """A blank sheet with the same axes for another width: side by side, if they have room."""
@@ -262,9 +263,23 @@ class Sheet:
                 del self._backgrounds[next(iter(self._backgrounds))]
             self._backgrounds[signature] = self.canvas.copy_from_bbox(self.figure.bbox)
         renderer = self.canvas.get_renderer()
-        for artist in () if bare else moving:
-            artist.draw(renderer)
+        for ax in () if bare else self.axes:
+            for artist in self._data(ax):
+                artist.draw(renderer)
+            self._draw_title(ax, signature)
         return np.asarray(self.canvas.buffer_rgba())
+
+    def _draw_title(self, ax: Axes, signature: Any) -> None:
+        """Text is slow to draw, so a title that has not changed is copied from the last picture."""
+        key = signature, ax.get_title()
+        last_key, pixels = self._titles.get(ax, (None, None))
+        if key == last_key:
+            self.canvas.restore_region(pixels)
+        elif ax.get_title():
+            renderer = self.canvas.get_renderer()
+            ax.title.draw(renderer)
+            box = ax.title.get_window_extent(renderer).padded(2)
+            self._titles[ax] = key, self.canvas.copy_from_bbox(box)
 
     def image(self) -> Image.Image:
         return Image.fromarray(self.pixels()).convert("RGB")

@@ -1,4 +1,5 @@
 // Playing the frames of `pictures.Film` on a canvas. The kernel sends them ahead, as they are used.
+/* global drawPlot */
 
 const HEAD_START = 30; // frames in hand before a film begins
 const REPORT_MS = 60; // between reports of the frame on view
@@ -11,7 +12,7 @@ function unpacked(item, buffers) {
 }
 
 /** `onFrame(plots)` follows each frame. The canvas counts them in `data-frames`. */
-function projector(model, canvas, onFrame) {
+export function projector(model, canvas, onFrame) {
   const scratch = document.createElement("canvas");
   let film = null;
 

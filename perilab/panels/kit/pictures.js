@@ -1,4 +1,5 @@
 // The browser's half of `pictures.Picture`. It is sent with scenes.js and films.js before it.
+/* global clamp, dataX, dataY, holds, projector, reading */
 
 const DRAG = 8; // pixels that tell a drag from a click
 const DOUBLE_MS = 280; // a click waits this long for a second one

@@ -19,13 +19,13 @@ function valueAt({ limits: [low, high], log }, part) {
   return log ? low * (high / low) ** part : low + part * (high - low);
 }
 
-const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const pixelX = (plot, x) => plot.left + plot.width * share(plot.x, x);
 const pixelY = (plot, y) => plot.top + plot.height * (1 - share(plot.y, y));
-const dataX = (plot, left) => valueAt(plot.x, (left - plot.left) / plot.width);
-const dataY = (plot, top) => valueAt(plot.y, 1 - (top - plot.top) / plot.height);
+export const dataX = (plot, left) => valueAt(plot.x, (left - plot.left) / plot.width);
+export const dataY = (plot, top) => valueAt(plot.y, 1 - (top - plot.top) / plot.height);
 
-function holds(plot, { left, top }) {
+export function holds(plot, { left, top }) {
   const across = left - plot.left;
   const down = top - plot.top;
   return across > -0.5 && across < plot.width + 0.5 && down > -0.5 && down < plot.height + 0.5;
@@ -61,7 +61,7 @@ function nearestPoint(plot, place) {
 }
 
 /** What there is to read at a place: the lines of text, and the spot that they speak of. */
-function reading(plot, place) {
+export function reading(plot, place) {
   const x = dataX(plot, place.left);
   const y = dataY(plot, place.top);
   const point = plot.maps.length ? null : nearestPoint(plot, place);
@@ -134,7 +134,7 @@ function drawLine(pen, plot, line) {
   pen.restore();
 }
 
-function drawPlot(pen, plot, scratch) {
+export function drawPlot(pen, plot, scratch) {
   pen.save();
   pen.beginPath();
   pen.rect(plot.left, plot.top, plot.width, plot.height);
