@@ -362,6 +362,8 @@ def infinite_bar(x: Any, t: Any, bar: Bar) -> Any:
     bar.require_uniform("An exact solution")
     if not bar.material.linear or not bar.field("force").zero:
         raise ValueError("bar must have a linear material and no force to have an exact solution.")
+    if bar.damping:
+        raise ValueError("damping must be zero for a bar to have an exact solution.")
     data = _initial_data(bar)
     if not data:
         return _on_grid(lambda x, t: 0 * x * t, x, t)

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
+from perilab.bodies.inclusion import Medium
+from perilab.errors import warn
 from perilab.inputs.checks import Array, one_of
 from perilab.probing import Interpolation
 
@@ -94,11 +96,18 @@ def von_mises(stress: Array, across: float | Array = 0.0) -> Array:
 
 
 def _von_mises(run: Solution) -> Array | None:
-    """In plane strain sigma_zz = nu (sigma_xx + sigma_yy), with the material's own nu."""
+    """In plane strain sigma_zz = nu (sigma_xx + sigma_yy), with the nu at each node."""
     if run.y is None or run.stress is None:
         return None
     body = run.parameters["body"]
-    nu = body["material"].get("poisson", 1 / 4) if body["plane"] == "strain" else 0.0
+    if body["plane"] == "stress":
+        return von_mises(run.stress, 0.0)
+    nu = body["material"].get("poisson", 1 / 4)
+    if any(each["poisson"] is not None for each in body.get("inclusions", ())):
+        try:
+            nu = Medium(run.body, [run.x[:, None], run.y], 1e-6 * run.h).poisson
+        except ValueError:  # a Python function, of which a file keeps only the name
+            warn("von_mises takes the plate's own Poisson ratio in its inclusions, too.")
     return von_mises(run.stress, nu)
 
 

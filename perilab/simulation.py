@@ -12,11 +12,12 @@ import numpy as np
 from perilab.bodies import Bar, Body, Plate
 from perilab.doubts import doubts_after, doubts_before
 from perilab.errors import Interrupted, SimulationError, StepFailure, warn
-from perilab.inputs.checks import divisions, finite, instance, whole
+from perilab.inputs.checks import divisions, finite, instance, positive, whole
 from perilab.inputs.memory import require_memory
 from perilab.integrators import Clock, ImplicitMidpoint, Integrator, Trigonometric, Verlet
 from perilab.integrators.checked import checked_steps
 from perilab.integrators.damped import damped
+from perilab.integrators.following import watching_loads
 from perilab.recorder import Recorder
 from perilab.resume import resume
 from perilab.solution import Solution
@@ -62,6 +63,8 @@ class Simulation:
         instance("start", start, Solution | None, "a Solution to go on from")
         self.size = footprint(body, space)
         _require_match(body, time)
+        if time.dt is not None:
+            positive("dt", time.dt)
         t0 = float(start.t[-1]) if start else 0.0
         t_end = finite("t_end", t_end)
         if t_end <= t0:
@@ -131,7 +134,9 @@ class Simulation:
         """The loop of the run. It yields after each frame, and when it is time for a pause."""
         operator = self.operator
         clock = self.clock
-        self.time.begin(operator, self.u, self.v, clock.start)
+        # A user's scheme may keep a state on itself, and take its own dt for the clock's.
+        scheme = self.time if self.time.is_ours else self.time.with_step(clock.dt)
+        scheme.begin(operator, self.u, self.v, clock.start)
         work_before = self.start.energy.work[-1] if self.start else 0.0
         work = Work(operator, self.u, self.v, clock.start, work_before)
         if self.start:
@@ -143,9 +148,9 @@ class Simulation:
         # Counted from here, so that compiling does not make a short run look long.
         quiet_until = monotonic() + QUIET_SECONDS if progress else math.inf
         yield
-        steps = self.time.march(operator, self.u, self.v, clock)
+        steps = scheme.march(operator, self.u, self.v, clock)
         if not self.time.is_ours:
-            steps = checked_steps(self.time, steps, operator, clock)
+            steps = watching_loads(checked_steps(scheme, steps, operator, clock), operator, clock)
         if operator.damping is not None and self.time.inertia:
             steps = damped(steps, operator, self.v, clock)
         # An overflow never heals, so a long vector is spared most passes that look for one.

@@ -61,6 +61,8 @@ def reference(bar: Bar, against: FieldLike, x: Array, t: Array) -> Array:
         return solutions.infinite_bar(x, t, bar)
     if against == "classical":
         bar.require_uniform("The classical solution")
+        if bar.damping:
+            raise ValueError("damping must be zero for a comparison with the classical bar.")
         if not bar.field("force").zero:
             raise ValueError("force must be zero for a comparison with the classical bar.")
         if not 0 < bar.material.modulus < np.inf:
@@ -130,6 +132,10 @@ def compare(run: Solution, against: Any = "exact") -> Comparison:
     instance("run", run, Solution, "a Solution")
     infinite = isinstance(against, str) and against in ("exact", "classical")
     stages = with_defaults(run.parameters)
+    if infinite and any(each["time"]["type"] == "Static" for each in (stages, *stages["earlier"])):
+        raise ValueError(
+            f"run is Static, and the {against} solution is a wave. Compare with a formula."
+        )
     if infinite and any(each["body"] != stages["body"] for each in stages["earlier"]):
         raise ValueError(f"run went on from another body, so it has no {against} solution.")
     if run.y is not None:

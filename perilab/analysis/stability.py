@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from perilab.integrators.checked import checked_steps
 from perilab.space import Space
 from perilab.space.bar.weights import bond_table
 from perilab.space.build import require_room
+
+Scheme: TypeAlias = type[Integrator] | Integrator
+LONG_RUN = 1000  # steps
 
 
 def von_neumann_dt(body: Bar, space: Space) -> float:
@@ -31,17 +34,41 @@ def von_neumann_dt(body: Bar, space: Space) -> float:
     return math.sqrt(body.rho / total) if total else math.inf
 
 
-def amplification(scheme: type[Integrator] | Integrator, z: Any) -> Array:
+def amplification(scheme: Scheme, z: Any) -> Array:
     """The matrices [..., 2, 2] that take (u, dt v) through one step, at z = dt omega."""
-    kind = scheme if isinstance(scheme, type) else type(scheme)
-    if not issubclass(kind, Integrator):
-        raise ValueError(f"scheme must be an Integrator such as Verlet, got {scheme!r}.")
+    unit = _with_unit_step(scheme)
     z = finite_array("z", z)
+    if _states_its_matrix(unit):
+        return np.moveaxis(np.array(unit.amplification(z)), (0, 1), (-2, -1))
+    if _remembers(unit):
+        raise ValueError(
+            f"The steps of {type(unit).__name__} depend on more than u and v, so no 2 x 2 matrix "
+            "describes them. stability_limit takes such a scheme."
+        )
+    return _marched(unit, z.ravel(), steps=1)[0].reshape(*z.shape, 2, 2)
+
+
+def _with_unit_step(scheme: Scheme) -> Integrator:
+    kind = scheme if isinstance(scheme, type) else type(scheme)
+    if not issubclass(kind, Integrator) or not kind.inertia:
+        raise ValueError(f"scheme must be an Integrator such as Verlet, got {scheme!r}.")
     try:
-        matrix: Array = np.array(kind.amplification(z))
-    except NotImplementedError:
-        matrix = _one_step(kind(1.0) if isinstance(scheme, type) else scheme.with_step(1.0), z)
-    return np.moveaxis(matrix, (0, 1), (-2, -1))
+        return kind(1.0) if isinstance(scheme, type) else scheme.with_step(1.0)
+    except TypeError as error:
+        raise ValueError(f"scheme needs more than a dt, so give an instance: {error}") from None
+
+
+def _states_its_matrix(scheme: Integrator) -> bool:
+    """A matrix that is inherited does not hold for a `march` that is not."""
+    names = {"march", "amplification"}
+    nearest = next(each for each in type(scheme).__mro__ if names & vars(each).keys())
+    return nearest is not Integrator and "amplification" in vars(nearest)
+
+
+def _remembers(scheme: Integrator) -> bool:
+    """Whether later steps differ from the first, as those of a multistep scheme do."""
+    matrices = _marched(scheme, np.array([0.4, 0.7]), steps=4)
+    return not np.allclose(matrices[-1], np.linalg.matrix_power(matrices[0], 4), atol=1e-9, rtol=0)
 
 
 class _Oscillators:
@@ -64,45 +91,64 @@ class _Oscillators:
         return None
 
 
-def _one_step(scheme: Integrator, z: Array) -> Array:
-    """The matrix [2, 2, *z.shape], from one step of dt = 1 out of (u, v) = (1, 0) and (0, 1)."""
-    operator: Any = _Oscillators(z.ravel())
-    clock = Clock(start=0.0, end=1.0, steps=1, stride=1)
+def _marched(scheme: Integrator, z: Array, steps: int) -> Array:
+    """The matrices [step, z, 2, 2] whose columns start as (u, v) = (1, 0) and (0, 1); dt = 1."""
+    operator: Any = _Oscillators(z)
+    clock = Clock(start=0.0, end=float(steps), steps=steps, stride=1)
     columns = []
     for u, v in np.multiply.outer(np.eye(2), np.ones(z.size)):
-        steps = checked_steps(scheme, scheme.march(operator, u, v, clock), operator, clock)
-        _, *state = next(steps)
-        columns.append(state)
-    return np.swapaxes(columns, 0, 1).reshape(2, 2, *z.shape)
+        marching = scheme.with_step(1.0).march(operator, u, v, clock)
+        with np.errstate(all="ignore"):
+            states = checked_steps(scheme, marching, operator, clock)
+            columns.append([np.array(state) for _, *state in states])
+    return np.transpose(columns, (1, 3, 2, 0))
 
 
-def stability_limit(scheme: type[Integrator] | Integrator) -> float:
+def _growth_in_a_long_run(scheme: Integrator, z: Array) -> Array:
+    """In a step, less 1: from the largest state in the second and in the last quarter of a run."""
+    sizes = np.abs(_marched(scheme, z, LONG_RUN)).max(axis=(2, 3))
+    _, early, _, late = sizes.reshape(4, -1, len(z)).max(axis=1)
+    with np.errstate(all="ignore"):
+        growth = (late / np.maximum(early, 1e-300)) ** (2 / LONG_RUN) - 1
+    return np.where(np.isfinite(late), growth, np.inf)
+
+
+def stability_limit(scheme: Scheme) -> float:
     """The dt omega up to which a step lets no mode grow: 2 for Verlet.
 
-    It is 0 for a scheme that makes every mode grow, and infinite if none does up to 1000.
+    It is 0 for a scheme that makes every mode grow, and infinite if none does up to 1000. One that
+    remembers earlier steps is watched over a long run, which gives two or three digits.
     """
+    unit = _with_unit_step(scheme)
+    remembers = not _states_its_matrix(unit) and _remembers(unit)
+    noise, digits = (5e-3, 2) if remembers else (1e-9, 8)
 
-    def grows(z: Any) -> Array:
-        return step_errors(scheme, z)[0] > 1 + 1e-12
+    def growth(z: Array) -> Array:
+        return _growth_in_a_long_run(unit, z) if remembers else step_errors(unit, z)[0] - 1
 
-    z = np.geomspace(0.3, 1e3, 4000)
-    if not (unstable := grows(z)).any():
+    def first_growing(z: Array) -> int | None:
+        grows = growth(z) > noise
+        return int(np.argmax(grows)) if grows.any() else None
+
+    # An octave at a time, since a scheme's own solver may take all z as one system.
+    low = 0.0
+    for start in 0.3 * 2.0 ** np.arange(12):
+        z = np.geomspace(start, 2 * start, 100)
+        if (first := first_growing(z)) is not None:
+            break
+        low = z[-1]
+    else:
         return math.inf
-    first = int(np.argmax(unstable))
-    low = z[first - 1] if first else 0.0
-    high = z[first]
-    for _ in range(50):
-        middle = (low + high) / 2
-        if grows(middle):
-            high = middle
-        else:
-            low = middle
-    # A growth like z^p starts at 0, though round-off hides it at first; a true limit is abrupt.
-    gradual = step_errors(scheme, 1.1 * high)[0] < 1 + 1e-10
-    return 0.0 if gradual else round(float(high), 9)
+    for _ in range(digits // 2 + 1):
+        low = z[first - 1] if first else low
+        z = np.linspace(low, z[first], 101)[1:]
+        first = len(z) - 1 if (found := first_growing(z)) is None else found
+    # A growth like z^p starts at 0, though the noise hides it at first; a true limit is abrupt.
+    gradual = growth(1.1 * z[[first]])[0] < 3 * noise
+    return 0.0 if gradual else round(float(z[first]), digits + 1)
 
 
-def step_errors(scheme: type[Integrator] | Integrator, z: Any) -> tuple[Array, Array]:
+def step_errors(scheme: Scheme, z: Any) -> tuple[Array, Array]:
     """The largest modulus of the eigenvalues, and the relative error of the phase of a step."""
     matrix = amplification(scheme, z)
     z = np.abs(finite_array("z", z))

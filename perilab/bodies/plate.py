@@ -169,14 +169,19 @@ class Plate(Solid):
     def loaded_length(self, region: Any) -> float:
         """The length that a traction acts on: along an edge, or a shape's longer extent.
 
-        Where holes or the outline take away the region's whole width it does not count.
-        No grid plays a part.
+        Where holes or the outline take away the region's whole width it does not count. Of an edge
+        only the side itself counts, unless the plate barely touches that. No grid plays a part.
         """
         shape = self.shape_of(region)
         sides = zip(shape.bounds, self.box, strict=True)
         extents = [min(high, end) - max(low, start) for (low, high), (start, end) in sides]
         along = region.along if isinstance(region, Edge) else extents.index(max(extents))
-        return extents[along] * share_left(shape, self, along)
+        share = share_left(shape, self, along)
+        if isinstance(region, Edge) and (self.holes or not isinstance(self.outline, Box)):
+            skin = replace(region, depth=1e-8 * np.ptp(self.box[1 - along]))
+            on_side = share_left(self.shape_of(skin), self, along)
+            share = on_side if on_side > 0.05 * share else share
+        return extents[along] * share
 
     @property
     def poisson_ratio(self) -> float:

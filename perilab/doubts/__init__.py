@@ -27,7 +27,11 @@ def doubts_before(
     """About a run from the state (u, v)."""
     yield from bodies.idle_toughness(body, operator)
     yield from bodies.idle_inclusions(body, operator)
-    if not time.inertia:
+    yield from bodies.unwrapped_inclusions(body, operator)
+    yield from bodies.uncalibrated_toughness(body)
+    if time.inertia:
+        yield from bodies.strong_damping(body, clock.dt)
+    else:
         yield from bodies.ignored_without_inertia(body, resumed=start is not None)
     yield from resolution.unresolved_force(body, operator, clock, functions=False)
     if start is None:

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from perilab.bodies import Bar, Body, Edge, Traction
+from perilab.bodies import Bar, Body, Edge, Plate, Traction, Where
 from perilab.bodies.inclusion import TOUGHNESS, Medium
 from perilab.inputs.checks import TIE
+from perilab.materials import StateBased
 from perilab.space import Operator
 from perilab.space.bonds import BREAKABLE
+
+#: The kappa / mu between which a crack in a `StateBased` plate takes G to within 20%.
+TRUE_TOUGHNESS = (0.6, 20)
 
 
 def idle_toughness(body: Body, operator: Operator) -> Iterator[str]:
@@ -75,6 +80,49 @@ def idle_inclusions(body: Body, operator: Operator) -> Iterator[str]:
                     f"inclusions[{n}].{name} has no effect: later inclusions lie over all of it. "
                     "List it after them."
                 )
+
+
+def unwrapped_inclusions(body: Body, operator: Operator) -> Iterator[str]:
+    """An inclusion ends at the seam of a periodic body, though its shape may pass it."""
+    if not (body.periodic and body.inclusions):
+        return
+    grid = operator.grid
+    covered = np.any(Medium(body, grid.points, grid.slack).covers, axis=0)
+    for n, inclusion in enumerate(body.inclusions):
+        if isinstance(inclusion.where, Where | Edge):
+            continue
+        for axis, sign in itertools.product(range(len(body.box)), (-1, 1)):
+            points = list(grid.points)
+            points[axis] = points[axis] + sign * np.ptp(body.box[axis])
+            if (inclusion.region.contains(*points, -grid.slack) & ~covered).any():
+                yield (
+                    f"inclusions[{n}] passes the edge of a periodic body, and its part beyond "
+                    "that is dropped. End it there, and give the rest on the other side as a "
+                    "second inclusion."
+                )
+                break
+
+
+def uncalibrated_toughness(body: Body) -> Iterator[str]:
+    """G is that of halves pulled rigidly apart. At a real tip an extreme solid gives way sooner."""
+    material = body.material
+    if isinstance(body, Plate) and isinstance(material, StateBased) and material.fracture_energy:
+        low, high = TRUE_TOUGHNESS
+        if not low <= body.bulk_over_shear(material.poisson) <= high:
+            yield (
+                f"At poisson = {material.poisson:g} in plane {body.plane}, a running crack takes "
+                "much less than fracture_energy. Read energy.fracture, and give a "
+                "critical_stretch that makes it right."
+            )
+
+
+def strong_damping(body: Body, dt: float) -> Iterator[str]:
+    """Damping is split from the step, which errs by (damping dt)^2 / 12."""
+    if body.damping * dt > 0.5:
+        yield (
+            f"dt = {dt:.4g} does not resolve damping = {body.damping:g}, so the motion is wrong. "
+            f"Use a dt below {0.3 / body.damping:.2g}; for the state at rest, use Static()."
+        )
 
 
 def ignored_without_inertia(body: Body, resumed: bool) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from perilab.bodies import Edge, Motion, Plate, Traction
+from perilab.bodies import Edge, Motion, Plate, Pressure, Traction
 from perilab.doubts.resolution import sample_times
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
@@ -90,7 +90,9 @@ def clashes(parts: list[Part], plate: Plate) -> Iterator[str]:
 def _facing_edges(parts: list[Part]) -> Iterator[tuple[set[int], str]]:
     edges = [part for part in parts if isinstance(part.region, Edge)]
     for one, other in itertools.combinations(edges, 2):
-        if one.axis != other.axis or not one.region.faces(other.region) or one.agrees_with(other):
+        if one.axis != other.axis or not one.region.faces(other.region):
+            continue
+        if one.agrees_with(other) and one.kind is not Pressure:  # equal pressures are opposite
             continue
         if shared := np.intersect1d(one.nodes, other.nodes).size:
             message = (

@@ -12,7 +12,7 @@ from perilab.doubts.conditions import Part
 from perilab.doubts.resolution import nodes_of
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
-from perilab.inputs.spec import describe, rebuild
+from perilab.inputs.spec import describe, holds_function, rebuild
 from perilab.solution import Solution
 from perilab.space import Operator
 
@@ -43,7 +43,7 @@ def _is_new(name: str, body: Body, operator: Operator, origin: Any) -> bool:
         try:
             value = rebuild(origin[name])
         except ValueError:  # a Python function, of which a file keeps only the name
-            return False
+            return not holds_function(getattr(body, name))
         values = value if isinstance(value, tuple) else [value] * len(fields)
         earlier = [Field(name, each, *fields[0].variables) for each in values]
     elif getattr(body, name) == getattr(origin, name):

@@ -8,14 +8,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from perilab.bodies import Bar, Body
+from perilab.bodies import Bar, Body, Edge, Plate, Traction
 from perilab.inputs.checks import TIE, Array
 from perilab.inputs.fields import Field
 from perilab.integrators import Clock
+from perilab.integrators.following import GOLDEN
 from perilab.space import Operator
 
 TOLERANCE = 0.02  # of the resultant
@@ -34,13 +35,19 @@ class Cells(NamedTuple):
     nodes: Array
     widths: Array
     period: tuple[float, float] | None
+    #: Of cells along a plate's edge: the axis across it, and the edge's place on that.
+    edge: tuple[int, float] | None = None
 
     def values(self, field: Field, places: Array, t: tuple[float, ...]) -> Array:
         """The field at those places; zero where it is singular."""
         if self.period is not None:  # the first cell of `Fourier` starts before the domain
             low, high = self.period
             places = np.where(places < low, places + (high - low), places)
-        values = field.unchecked(*places.reshape(len(places), -1), *t)
+        points: list[Any] = list(places.reshape(len(places), -1))
+        if self.edge is not None:
+            axis, at = self.edge
+            points.insert(axis, np.full_like(points[0], at))
+        values = field.unchecked(*points, *t)
         if not np.isfinite(values).all():
             values = np.nan_to_num(values, posinf=0, neginf=0)
         return values.reshape(places.shape[1:])
@@ -87,23 +94,50 @@ def sample_times(field: Field, clock: Clock, nodes: int) -> list[float]:
 def unresolved_force(
     body: Body, operator: Operator, clock: Clock, functions: bool
 ) -> Iterator[str]:
-    """A body force with another resultant on the grid: of Python `functions`, or of the rest."""
-    for field in body.components("force"):
-        if field.used <= {"t"} or field.vectorised == functions:
-            continue
-        cells = _cells(body, operator)
-        times = sample_times(field, clock, cells.centres.shape[1])
-        found = [_resultants(field, cells, (t,)) for t in times]
-        grid = np.ravel([each.grid for each in found])
-        true = np.ravel([each.true for each in found])
-        worst = np.argmax(np.abs(grid - true))
-        if abs(grid[worst] - true[worst]) > TOLERANCE * np.abs(true).max():
+    """A load with another resultant on the grid: of Python `functions`, or of the rest."""
+
+    def is_asked(field: Field) -> bool:
+        return not field.used <= {"t"} and field.vectorised != functions
+
+    unresolved = f"h = {operator.grid.h:g} does not resolve"
+    for field in filter(is_asked, body.components("force")):
+        if wrong := _wrong_resultant(field, _cells(body, operator), clock):
             yield (
-                f"h = {operator.grid.h:g} does not resolve {field.name}: the nodes carry a "
-                f"resultant of {grid[worst]:.3g} where it has {true[worst]:.3g}. Make h smaller, "
-                "put the load's edges on borders of cells, or give a load on an end or a small "
-                "region as a Traction, whose resultant is the same on any grid."
+                f"{unresolved} {field.name}: {wrong}. Make h smaller, put the load's edges on "
+                "borders of cells, or give a load on an end or a small region as a Traction, "
+                "whose resultant is the same on any grid."
             )
+    if not isinstance(body, Plate):
+        return
+    for n, condition in enumerate(body.conditions):
+        if not (isinstance(condition, Traction) and isinstance(condition.on, Edge)):
+            continue
+        for field in filter(is_asked, filter(None, condition.components)):
+            if wrong := _wrong_resultant(field, _edge_cells(body, operator, condition.on), clock):
+                yield (
+                    f"{unresolved} conditions[{n}] along its edge: {wrong}. Make h smaller, or "
+                    "give a uniform load on Edge(side, span), whose resultant is the same on "
+                    "any grid."
+                )
+
+
+def _wrong_resultant(field: Field, cells: Cells, clock: Clock) -> str:
+    """Both resultants in words, if they differ."""
+    count = cells.centres.shape[1]
+    if not count:
+        return ""
+    found = [_resultants(field, cells, (t,)) for t in sample_times(field, clock, count)]
+    for n in range(1, 8 if count > 4 * POINTS else 64):  # a pulse may lie between those times
+        if field.steady or any(each.true.any() or each.grid.any() for each in found):
+            break
+        t = clock.start + n * GOLDEN % 1 * (clock.end - clock.start)
+        found = [_resultants(field, cells, (t,))]
+    grid = np.ravel([each.grid for each in found])
+    true = np.ravel([each.true for each in found])
+    worst = np.argmax(np.abs(grid - true))
+    if abs(grid[worst] - true[worst]) <= TOLERANCE * np.abs(true).max():
+        return ""
+    return f"the nodes carry a resultant of {grid[worst]:.3g} where it has {true[worst]:.3g}"
 
 
 def missed_state(body: Body, operator: Operator, u: Array, v: Array) -> Iterator[str]:
@@ -129,6 +163,15 @@ def _cells(body: Body, operator: Operator) -> Cells:
     nodes = nodes.reshape(count, -1).T[None]
     period = body.domain if body.periodic else None
     return Cells(nodes.mean(axis=1), nodes, np.array([operator.grid.h]), period)
+
+
+def _edge_cells(plate: Plate, operator: Operator, edge: Edge) -> Cells:
+    grid = operator.grid
+    across = 1 - edge.along
+    loaded = grid.nodes_in(edge, "an edge").any(axis=across)
+    nodes = grid.axes[edge.along][None, loaded]
+    widths = np.array([grid.steps[edge.along]])
+    return Cells(nodes, nodes[:, None], widths, None, (across, plate.box[across][edge.outward > 0]))
 
 
 def _resultants(field: Field, cells: Cells, t: tuple[float, ...]) -> Resultants:

@@ -23,7 +23,7 @@ HEADINGS = {
     "most_squared": "no root: at most",
     "least_rooted": "root: at least",
 }
-_EXPLAINING = ("computed_at_E1", "most_squared", "least_rooted")
+EXPLAINING = ("computed_at_E1", "most_squared", "least_rooted")
 VERDICTS = {"matches": "good", "within 10%": "near", "does not match": "bad"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -80,7 +80,7 @@ def text_table(table: pandas.DataFrame) -> str:
     if marks:
         cells["note"] = [why and f"({marks[why]})" for why in reasons]
     # A terminal keeps the names that Python uses, but for those that a note speaks of.
-    cells = cells.rename(columns={name: HEADINGS[name] for name in _EXPLAINING})
+    cells = cells.rename(columns={name: HEADINGS[name] for name in EXPLAINING})
     notes = [textwrap.fill(f"({mark}) {_sentence(why)}", 100) for why, mark in marks.items()]
     return "\n".join([cells.to_string(index=False), *notes])
 

@@ -6,6 +6,7 @@ import dataclasses
 import json
 import zlib
 from collections.abc import Collection, Mapping
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -164,6 +165,17 @@ def _own_variables(data: h5py.File, attributes: dict[str, Any]) -> list[str]:
         labelled = name in data and "long_name" in data[name].attrs
         if labelled and _attribute(data[name], "long_name") == meaning:
             own.append(name)
+    if "checksum" not in attributes:
+        return own
+    # The user may have labelled ours anew. The checksum tells which they are.
+    doubtful = [name for name in OPTIONAL_IN_FORMAT_1 if name in data and name not in own]
+    choices = [
+        [*own, *more] for n in range(len(doubtful) + 1) for more in combinations(doubtful, n)
+    ]
+    for names in choices if doubtful else ():
+        arrays = {name: data[name][...] for name in names if name in data}
+        if _checksum(attributes, arrays) == attributes["checksum"]:
+            return names
     return own
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
@@ -73,19 +74,24 @@ class Integrator(Spec):
         self._keep(dt=positive("dt", dt))
 
     def with_step(self, dt: float) -> Self:
-        """This scheme with another dt."""
-        if dataclasses.is_dataclass(self):
-            return dataclasses.replace(self, dt=dt)
+        """A new scheme like this one, with another dt."""
+        if self._lists_its_arguments:
+            return dataclasses.replace(self, dt=dt)  # type: ignore[type-var]
         other = copy.copy(self)
-        other.dt = dt
+        other._keep(dt=dt)
         return other
 
+    @property
+    def _lists_its_arguments(self) -> bool:
+        """Whether its `__init__` is that of a dataclass."""
+        maker = next(kind for kind in type(self).__mro__ if "__init__" in vars(kind))
+        return "__dataclass_fields__" in vars(maker)
+
     def arguments(self, defaults: bool) -> Iterator[tuple[str, Any]]:
-        return (
-            super().arguments(defaults)
-            if dataclasses.is_dataclass(self)
-            else iter([("dt", self.dt)])
-        )
+        if self._lists_its_arguments:
+            return super().arguments(defaults)
+        names = dict.fromkeys(["dt", *inspect.signature(type(self)).parameters])
+        return ((name, getattr(self, name)) for name in names if hasattr(self, name))
 
     def step_for(self, operator: Operator, u: Array, t: float, end: float) -> float:
         """The longest step to take from the state u at t towards `end`."""

@@ -51,6 +51,7 @@ class Static(Integrator):
     def begin(self, operator: Operator, u: Array, v: Array, t: float) -> None:
         """The first frame is in equilibrium too, with no bond broken yet."""
         v[...] = 0
+        operator.supports.allow_long_steps()
         with suppress(StepFailure):  # the first step then says why, and this frame is kept
             u[...] = Equilibrium(operator).after_change(u, t, since=None)
         operator.supports.impose(u, None, t, 0.0)
@@ -62,8 +63,8 @@ class Static(Integrator):
             t = clock.time(step)
             try:
                 u = equilibrium.after_change(u, t, since=clock.time(step - 1))
-                equilibrium.break_bonds(u, t)
-            except Parted:
+                u = equilibrium.break_bonds(u, t)
+            except Parted:  # u is the last that carried the load
                 u = operator.state(u, t).u
                 operator.accept(u, t, margin=math.inf)
                 warn(
@@ -86,15 +87,12 @@ class Equilibrium:
         self.operator = operator
         self.precondition = preconditioner(operator)
         self.pieces = self._find_pieces()
+        self._cracked = bool(np.any(operator.states != operator.forces.new_bonds()))
 
     def _find_pieces(self) -> Pieces:
         from perilab.space.pieces import Pieces  # scipy.sparse is slow to import
 
         return Pieces(self.operator)
-
-    @property
-    def _cracked(self) -> bool:
-        return self.operator.bonds is not None and self.operator.bonds.fracture > 0
 
     def mention_loose_piece(self, t: float) -> None:
         pieces = self.pieces
@@ -108,8 +106,7 @@ class Equilibrium:
                 )
 
     def _require_balance(self, t: float) -> None:
-        b = self.operator.loads.at(t)
-        piece = None if b is None else self.pieces.unbalanced(b)
+        piece = self.pieces.unbalanced(self.operator.loads, t)
         if piece is None:
             return
         if self._cracked:
@@ -140,16 +137,25 @@ class Equilibrium:
             force = self.pieces.without_rigid_motion(change * operator.density)
             u += self._solve(operator.stiffness, force, INNER)
         self.settle(u, t, TOLERANCE)
+        if not self._cracked and operator.forces.inside_out(operator.state(u, t)):
+            raise StepFailure(
+                "the body is turned inside out: it is compressed by more than 100%. Lower the "
+                "load or the motion of the supports, and check their units"
+            )
         return u
 
-    def break_bonds(self, u: Array, t: float) -> None:
+    def break_bonds(self, u: Array, t: float) -> Array:
         """Break the most loaded bonds and settle again, until none is overstretched."""
         operator = self.operator
+        if operator.linear:
+            return u
+        u = u.copy()
         settled = True
-        while not operator.linear:
+        while True:
             share = operator.overload(u, t)
             if share > 1:
-                operator.accept(u, t, margin=max(1, TOGETHER * share))
+                operator.break_most_loaded(u, t, margin=max(1, TOGETHER * share))
+                self._cracked = True
                 self.pieces = self._find_pieces()
                 self._require_balance(t)
                 settled = False
@@ -159,7 +165,7 @@ class Equilibrium:
                 settled = True
             else:
                 operator.accept(u, t)
-                return
+                return u
 
     def _residual(self, u: Array, t: float) -> tuple[Array, float]:
         """r(u), and the size of the loads and reactions that it is held against."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from perilab.files.display import html_table, power_of_ten, text_table
+from perilab.files.display import EXPLAINING, html_table, power_of_ten, text_table
 from perilab.inputs.checks import one_of, whole
 from perilab.paper import experiments as runs
 from perilab.paper import published
@@ -122,7 +122,8 @@ def _computed(n: int, shift: bool) -> pandas.DataFrame:
         frame["order"] = np.log2(by_method["computed"].shift() / frame["computed"])
     cases = zip(frame["method"], by_method.cumcount(), frame["difference"], strict=True)
     frame[["verdict", "reason"]] = [_judge(n, *case, shift) for case in cases]
-    return frame
+    explaining = [name for name in EXPLAINING if name in frame]
+    return frame[[*frame.columns.drop(explaining), *explaining]]
 
 
 def table(n: int, *, shift: bool = True) -> pandas.DataFrame:

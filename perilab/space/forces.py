@@ -125,6 +125,10 @@ class Forces:
         """
         raise NotImplementedError
 
+    def inside_out(self, state: State) -> bool:
+        """Whether the body is its own mirror image, which the lengths of its bonds cannot tell."""
+        return False
+
     def turned_over(self, before: Array, state: State) -> bool:
         """Whether a bond has passed through zero length since `before`, unseen by `pull`."""
         return False

@@ -69,6 +69,8 @@ class Spread(NamedTuple):
     shares: Array
     #: The area that it acts on, which is the sum of `shares` times a node's volume.
     area: float
+    #: For each entry, the moment of a unit force on the edge about the node that takes it.
+    levers: Array | float = 0.0
 
     def resultant(self, t: float, volume: float) -> float:
         value = self.value(t)
@@ -99,6 +101,13 @@ class Loads:
             force += b
         else:
             force.ravel()[self._touched] += b.ravel()[self._touched]
+
+    def couples(self, t: float) -> Array:
+        """The moment that each entry loses, since a traction acts on nodes behind its edge."""
+        total = np.zeros(self.grid.shape)
+        for each in self.tractions:
+            total.ravel()[each.entries] += each.value(t) * each.shares * each.levers
+        return total
 
     def _sampled(self, t: float) -> Array | None:
         if self.zero:

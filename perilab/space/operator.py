@@ -36,7 +36,7 @@ class Operator:
     L is the force of the bonds, b the load, and g the motion of the supports. Split into its
     linear part and the rest, that is u'' = load(t) - Omega^2 u + (what is nonlinear).
 
-    `accept` alone changes an operator. What any other method returns is the caller's to keep,
+    Only `accept` and `break_most_loaded` change an operator. What any other method returns is the caller's to keep,
     but for `load`.
     """
 
@@ -198,9 +198,7 @@ class Operator:
             )
         if self.bonds is not None:
             self.bonds.peak_stretch = max(self.bonds.peak_stretch, pull.peak_stretch)
-            if pull.overstretched:
-                self.bonds.fracture += self.forces.break_bonds(state, pull, margin)
-                self._linearise()
+            self._break(state, pull, margin)
         force = self._with_loads(pull, t)
         # Turning over takes a pass to see, so it is sought in the first step and after a squeeze.
         watch = self._accepted is None or pull.shortest < SQUEEZED
@@ -208,6 +206,19 @@ class Operator:
             t, self._on_handles(pull.layers, force), state.u.copy() if watch else None
         )
         return self._per_mass(force)
+
+    def break_most_loaded(self, u: Array, t: float, margin: float) -> None:
+        """On the way to an equilibrium: break the bonds past `margin` times their critical
+        stretch. u is no state of the body, which would have broken them at that stretch."""
+        assert self.bonds is not None
+        state = self.state(u, t)
+        self._break(state, self.forces.pull(state, margin), margin)
+        self.bonds.peak_stretch = max(self.bonds.peak_stretch, self.forces.critical_stretch)
+
+    def _break(self, state: State, pull: Pull, margin: float) -> None:
+        if self.bonds is not None and pull.overstretched:
+            self.bonds.fracture += self.forces.break_bonds(state, pull, margin)
+            self._linearise()
 
     def overload(self, u: Array, t: float) -> float:
         """The largest stretch of a breakable bond over its critical stretch."""

@@ -12,6 +12,7 @@ from scipy.sparse import coo_array, csgraph, csr_array
 
 from perilab.inputs.checks import Array, counted
 from perilab.space.grid import Grid
+from perilab.space.loads import Loads
 from perilab.space.operator import Operator
 
 UNBALANCED = 1e-3  # of the sum of the loads' sizes; sampling on a grid may leave this much
@@ -50,17 +51,18 @@ class Pieces:
             flat -= (self._motions @ flat) @ self._motions
         return vector
 
-    def unbalanced(self, load: Array) -> Piece | None:
-        """A piece that this load would set moving."""
+    def unbalanced(self, loads: Loads, t: float) -> Piece | None:
+        """A piece that these loads would set moving. Each may be half a cell off its place."""
+        if (load := loads.at(t)) is None or not self.free:
+            return None
+        couples = loads.couples(t)
         for piece in self.free:
             b = load.ravel()[piece.entries]
-            # Tractions act a little inside their edges, which may leave the moment of a horizon.
-            shift = self.grid.body.material.reach / _radius(self.grid, piece.nodes)
+            couple = couples.ravel()[piece.entries].sum()
             for motion in piece.motions:
-                turns = np.ptp(motion.reshape(len(self.grid.axes), -1), axis=1).max()
-                size = np.abs(motion).max()
-                allowed = UNBALANCED * size + min(shift, 0.2) * turns / 4
-                if abs(motion @ b) > allowed * np.abs(b).sum():
+                angle = _angle(self.grid, piece.nodes, motion)
+                allowed = UNBALANCED * np.abs(motion).max() + abs(angle) * self.grid.h / 2
+                if abs(motion @ b + angle * couple) > allowed * np.abs(b).sum():
                     return piece
         return None
 
@@ -87,8 +89,14 @@ def _places(grid: Grid, nodes: Array) -> Array:
     return np.array([axis[i] for axis, i in zip(grid.axes, indices, strict=True)])
 
 
-def _radius(grid: Grid, nodes: Array) -> float:
-    return max(float(np.ptp(_places(grid, nodes), axis=1).max()) / 2, grid.h)
+def _angle(grid: Grid, nodes: Array, motion: Array) -> float:
+    """By which a rigid motion turns its nodes in the plane."""
+    if len(grid.axes) < 2 or len(nodes) < 2:
+        return 0.0
+    places = _places(grid, nodes)
+    x, y = places - places.mean(axis=1, keepdims=True)
+    u_x, u_y = motion.reshape(2, -1)
+    return float(np.sum(x * u_y - y * u_x) / np.sum(x**2 + y**2))
 
 
 def _rigid_motions(grid: Grid, nodes: Array) -> Iterator[Array]:

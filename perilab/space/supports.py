@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,10 +39,15 @@ class Supports:
         self.steady = all(
             grip.value.zero if grip.is_velocity else grip.value.steady for grip in grips
         )
+        self._rule: tuple[Any, Any] = (0.0,), (2.0,)  # Gauss's on (-1, 1), with one point
         self._anchor(np.zeros(layers + len(held)), 0.0)
 
+    def allow_long_steps(self) -> None:
+        """Before the run: integrate a velocity on many points in each step."""
+        self._rule = np.polynomial.legendre.leggauss(64)
+
     def _anchor(self, positions: Array, t: float) -> None:
-        """A velocity is integrated from here, by the midpoint rule."""
+        """A velocity is integrated from here."""
         self._last_positions = positions
         self._last_time = t
         #: g at the time t. The array is not to be changed.
@@ -55,7 +60,9 @@ class Supports:
                 positions[grip.handles] = grip.value(t)
             elif t != self._last_time:
                 middle = (self._last_time + t) / 2
-                positions[grip.handles] += (t - self._last_time) * grip.value(middle)
+                half = (t - self._last_time) / 2
+                for place, weight in zip(*self._rule, strict=True):
+                    positions[grip.handles] += half * weight * grip.value(middle + half * place)
         return positions
 
     def _velocities(self, t: float, instant: float) -> Array:

@@ -135,8 +135,8 @@ def test_a_load_on_a_plate(force, alarms):
         (Disc((2, 1), 0.55), [Disc((2, 1), 0.5)], 1.1),
         (Box((0.5, 2.5), (0.8, 1.2)), [Disc((1.5, 1), 0.5)], 2 - 2 * 0.21**0.5),
         ("top", [Box((1.03, 1.56), (1.5, 2))], 2.47),
-        ("top", [Box((1, 1.5), (1.85, 2)), Box((1.2, 2), (1.6, 1.85))], 2.7),
-        ("left", [Disc((0, 1), 0.5)], 1.2),
+        ("top", [Box((1, 1.5), (1.85, 2)), Box((1.2, 2), (1.6, 1.85))], 2.5),
+        ("left", [Disc((0, 1), 0.5)], 1.0),
     ],
 )
 def test_a_traction_on_a_shape_cut_by_holes_is_the_same_on_any_grid(on, holes, length, h):

@@ -418,3 +418,12 @@ for i in range(heap + 8, heap + 200, 8):
 def test_a_damaged_file_without_a_seal_does_not_hang(tmp_path):
     bar().to_xarray().to_netcdf(path := tmp_path / "run.nc")
     subprocess.run([sys.executable, "-c", UNSEALED_FUZZ, path], check=True, timeout=120)
+
+
+def test_a_file_of_format_1_opens_with_new_labels(tmp_path):
+    for path in sorted((Path(__file__).parents[1] / "data").glob("format1_*.nc")):
+        data = xarray.load_dataset(path, engine="h5netcdf")
+        for name in data.data_vars:
+            data[name].attrs["long_name"] = "mine"
+        data.to_netcdf(tmp_path / path.name, engine="h5netcdf")
+        assert load(tmp_path / path.name).to_xarray().equals(load(path).to_xarray())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from scipy.sparse.linalg import LinearOperator, cg
 
 import perilab as pl
 from perilab import analysis
@@ -119,3 +120,96 @@ def test_a_slip_in_march_is_named(march, message):
 
     with pytest.raises(ValueError, match=f"Slip.march.*{message}"):
         pl.solve(BAR, SPACE, Slip(0.1), 1)
+
+
+class Keeping(Integrator):
+    """Verlet's scheme, with its acceleration kept on itself and its own dt for the clock's."""
+
+    order = 2
+    a = None
+
+    def march(self, operator, u, v, clock):
+        if self.a is None:
+            self.a = operator.acceleration(u, clock.start)
+        for step in range(1, clock.steps + 1):
+            v = v + self.dt / 2 * self.a
+            u = u + self.dt * v
+            self.a = operator.acceleration(u, clock.time(step))
+            v = v + self.dt / 2 * self.a
+            yield step, u, v
+
+
+class Leapfrog(Integrator):
+    """y_(n+1) = y_(n-1) + 2 dt y'_n, whose roots i z +- sqrt(1 - z^2) leave the circle at z = 1."""
+
+    order = 2
+
+    def after(self, before, now, rates, dt):
+        return before + 2 * dt * rates[-1]
+
+    def march(self, operator, u, v, clock):
+        before = now = np.array([u, v])
+        rates = []
+        for n in range(clock.steps):
+            rates = [*rates[-1:], np.array([now[1], operator.acceleration(now[0], clock.time(n))])]
+            later = self.after(before, now, rates, clock.dt) if n else now + clock.dt * rates[0]
+            before, now = now, later
+            yield n + 1, *now
+
+
+class AdamsBashforth(Leapfrog):
+    """It makes every mode grow, by z^4 / 4 a step."""
+
+    def after(self, before, now, rates, dt):
+        return now + dt * (3 * rates[1] - rates[0]) / 2
+
+
+class CrankNicolson(Integrator):
+    order = 2
+
+    def __init__(self, dt, rtol=1e-12):
+        self.dt = dt
+        self.rtol = rtol
+
+    def march(self, operator, u, v, clock):
+        dt = clock.dt
+        system = LinearOperator((u.size,) * 2, lambda x: x + dt**2 / 4 * operator.stiffness(x))
+        for step in range(1, clock.steps + 1):
+            middle = cg(system, u + dt / 2 * v, rtol=self.rtol)[0]
+            u, v = 2 * middle - u, v - dt * operator.stiffness(middle)
+            yield step, u, v
+
+
+def test_a_state_on_the_scheme_and_its_own_dt_do_no_harm():
+    scheme = Keeping(0.3)
+    wanted = pl.solve(BAR, SPACE, pl.Verlet(0.25), 1).u
+    for _ in range(2):
+        assert distance(pl.solve(BAR, SPACE, scheme, 1).u, wanted) < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("scheme", "limit"),
+    [
+        (Keeping, 2),
+        (Leapfrog, 1),
+        (AdamsBashforth, 0),
+        (CrankNicolson, math.inf),
+        (type("Heir", (pl.Verlet,), {"march": Euler.march}), 0),
+    ],
+)
+def test_the_limit_is_that_of_the_steps_that_are_taken(scheme, limit):
+    assert analysis.stability_limit(scheme) == pytest.approx(limit, abs=0.005)
+
+
+def test_what_has_no_matrix_is_named():
+    with pytest.raises(ValueError, match="Leapfrog depend on more than u and v"):
+        analysis.step_errors(Leapfrog, 0.5)
+    with pytest.raises(ValueError, match=r"scheme must be.*Static"):
+        analysis.stability_limit(pl.Static())
+
+
+def test_all_its_arguments_are_recorded_and_a_missed_load_is_told():
+    assert repr(CrankNicolson(0.1, 1e-9)) == "CrankNicolson(dt=0.1, rtol=1e-09)"
+    bar = pl.Bar(BAR.material, (-8, 8), force="exp(-((t - 0.55) / 0.005)^2)")
+    with pytest.warns(pl.PerilabWarning, match="does not resolve a load"):
+        pl.solve(bar, SPACE, Euler(0.1), 1)

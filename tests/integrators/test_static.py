@@ -168,3 +168,46 @@ def test_a_ramp_stores_its_work_streams_and_is_saved(tmp_path):
     assert distance(run.energy.work, run.energy.elastic) < 1e-4 and len(run.t) == 5
     run.save(tmp_path / "run.nc")
     assert pl.load(tmp_path / "run.nc").time == Static(0.25)
+
+
+def centre_cracked(law):
+    pull = [Traction((0, "0.01 * t"), "top"), Traction((0, "-0.01 * t"), "bottom")]
+    notches = [((-0.5, 0), (0.5, 0))]
+    sides = ["top", "bottom"]
+    return pl.Plate(law, [(-1.5, 1.5)] * 2, notches=notches, unbreakable=sides, conditions=pull)
+
+
+@pytest.mark.parametrize("poisson", [-0.5, 0, 1 / 3])
+def test_the_frame_in_which_a_specimen_parts_is_one_that_carried_the_load(poisson):
+    plate = centre_cracked(pl.StateBased(1, poisson, 0.3, critical_stretch=0.008))
+    with pytest.warns(pl.PerilabWarning, match="specimen parts"):
+        run = pl.solve(plate, M, Static(0.1), 2, progress=False)
+    per_load = run.travel[1:, 0, 1] / run.t[1:]
+    assert per_load.max() < 1.5 * per_load[0]
+    assert run.peak_stretch < 2 * run.critical_stretch
+    assert (np.diff(run.energy.fracture) >= 0).all() and run.energy.fracture[-1] > 0
+
+
+@pytest.mark.parametrize("width", [4, 9])
+def test_shear_on_four_edges_balances_only_if_it_is_the_same(width):
+    def sheared(share):
+        loads = [Traction((0, -1e-4), "left"), Traction((0, 1e-4), "right")]
+        loads += [Traction((share * 1e-4, 0), "top"), Traction((-share * 1e-4, 0), "bottom")]
+        plate = pl.Plate(pl.Constant(1, 0.3), ((0, width), (0, 4)), conditions=loads)
+        return pl.solve(plate, M, Static(), 1)
+
+    assert sheared(1).stress[-1, 5 * width, 20, 0, 1] == pytest.approx(1e-4, rel=0.15)
+    with pytest.raises(pl.SimulationError, match="unbalanced"):
+        sheared(0.85)
+
+
+def test_a_velocity_is_integrated_over_a_long_step():
+    grips = [Clamp("left"), pl.Velocity(("1e-3 * sin(20 * t)", 0), "right")]
+    run = pl.solve(pl.Plate(LAW, STRIP, conditions=grips), M, Static(), 1)
+    assert run.travel[-1, 1, 0] == pytest.approx(1e-3 * (1 - np.cos(20)) / 20, rel=1e-12)
+
+
+def test_a_plate_that_is_pushed_through_itself_is_an_error():
+    grips = [Motion(("-2 * x", 0), side) for side in ("left", "right", "top", "bottom")]
+    with pytest.raises(pl.SimulationError, match="inside out"):
+        pl.solve(pl.Plate(LAW, [(0, 2)] * 2, conditions=grips), M, Static(), 1)

@@ -98,6 +98,6 @@ def test_damping_that_cannot_act_is_reported():
     with pytest.warns(pl.PerilabWarning, match="damping has no effect under Static"):
         pl.solve(bar, M, pl.Static(), 1)
     with pytest.warns(pl.PerilabWarning, match="too long for damping"):
-        pl.solve(bar, M, pl.Trigonometric(1), 1)
+        pl.solve(replace(bar, damping=0.1), M, pl.Trigonometric(1), 1)
     with pytest.raises(ValueError, match="damping must be zero or positive"):
         replace(bar, damping=-1)

@@ -205,6 +205,9 @@ def _warn_if_unresolved(table: BondTable, material: Material) -> None:
         wanted = material.modulus
     # The error of a cut cell, about (h / horizon)^2, is part of the rule.
     room = min(1.01 + 2 * (table.h / material.horizon) ** 2, 2)
+    inner, first = np.abs(material.micromodulus(material.sample_at(table.h * np.array([0.25, 1]))))
+    if inner > 4 * first and not material.singularity:  # but a peak between the nodes is not
+        room = min(room, 1.05)
     if 0 < wanted < math.inf and not wanted / room <= carried <= wanted * room:
         warn(
             f"h = {table.h:g} does not resolve {material!r}: the grid carries a modulus of "

@@ -72,8 +72,22 @@ def tractions(plate: Plate, grid: Grid) -> list[Spread]:
                 areas = np.full(count, plate.loaded_length(part.condition.on) / count)
             shares = areas / grid.volume
             area = math.fsum(areas)
-            spreads.append(Spread(part.number, part.axis, part.value, part.entries, shares, area))
+            levers = _levers(plate, grid, part)
+            spreads.append(
+                Spread(part.number, part.axis, part.value, part.entries, shares, area, levers)
+            )
     return spreads
+
+
+def _levers(plate: Plate, grid: Grid, part: Component) -> Array | float:
+    """(the place on the edge - the node) x the force's direction."""
+    edge = part.condition.on
+    if not isinstance(edge, Edge) or part.axis != edge.along:
+        return 0.0
+    across = 1 - edge.along
+    rows = np.unravel_index(part.entries, grid.shape)[1 + across]
+    depth = plate.box[across][edge.outward > 0] - grid.axes[across][rows]
+    return depth if part.axis else -depth
 
 
 def supports(plate: Plate, grid: Grid) -> Supports:

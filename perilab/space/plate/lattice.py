@@ -45,9 +45,12 @@ class Lattice:
         self.grid = replace(grid, solid=solid)
 
     def ends_of(self, q: int) -> Ends:
+        return self.ends_at(self.table.offsets[q])
+
+    def ends_at(self, offsets: Array) -> Ends:
         near = []
         far = []
-        for offset, count in zip(self.table.offsets[q], self.grid.nodes, strict=True):
+        for offset, count in zip(offsets, self.grid.nodes, strict=True):
             near.append(slice(max(0, -offset), count - max(0, offset)))
             far.append(slice(max(0, offset), count - max(0, -offset)))
         return Ends(tuple(near), tuple(far))

@@ -73,16 +73,28 @@ def _loaded_rim(plate: Plate, grid: Grid, on: Any) -> Rim:
     if on not in plate.holes and not plate.periodic:
         rims.append(plate.outline.rim(widths))
     rim = Rim(*np.concatenate([np.zeros((2, 2, 0)), *rims], axis=2))
+    if isinstance(on, Edge):  # and not the sides that it meets at its corners
+        rim = _within_span(rim.where(on.outward * rim.normals[1 - on.along] > 0), on)
     if on not in (*plate.holes, plate.outline):
         rim = rim.where(plate.shape_of(on).contains(*rim.points, grid.slack))
-    if isinstance(on, Edge):  # and not the sides that it meets at its corners
-        rim = rim.where(on.outward * rim.normals[1 - on.along] > 0)
     # Holes may overlap each other, or the outline.
     step = 1e3 * grid.slack * rim.normals / np.hypot(*rim.normals)
     behind, in_front = (
         plate.contains(x, y, 0.0) for x, y in (rim.points - step, rim.points + step)
     )
     return rim.where(behind & ~in_front)
+
+
+def _within_span(rim: Rim, edge: Edge) -> Rim:
+    """The pieces at the ends of the edge's span are cut there."""
+    if edge.span is None:
+        return rim
+    width = np.abs(rim.normals[1 - edge.along])
+    middle = rim.points[edge.along]
+    low, high = np.clip([middle - width / 2, middle + width / 2], *edge.span)
+    tangents = rim.normals[::-1] * np.array([[1], [-1]])
+    points = rim.points + tangents * ((low + high) / 2 - middle) / tangents[edge.along]
+    return Rim(points, rim.normals * (high - low) / width).where(high - low > 1e-9 * width)
 
 
 def _layers(plate: Plate, grid: Grid, on: Any) -> list[tuple[float, float]]:

@@ -90,7 +90,10 @@ class StateForces(StretchForces):
         return tensors.virial(self.lattice, state, pull)
 
     def break_bonds(self, state: State, pull: Pull, margin: float) -> float:
-        """Each bond takes its share of the dilatation with it, at its critical stretch."""
+        """Each bond takes its share of the dilatation with it, at its critical stretch.
+
+        The others may be overstretched by the `margin`, so their share is scaled back too.
+        """
         assert state.bonds is not None
         before = state.bonds.copy()
         energy = super().break_bonds(state, pull, margin)
@@ -101,7 +104,7 @@ class StateForces(StretchForces):
             return self.factors[-1].of(q) * self.critical_stretches(q)
 
         lost = lattice.attached(before != state.bonds, weights, at_critical) * self._per_sum
-        theta = self._dilatation(state)
+        theta = self._dilatation(state) / margin
         freed = self._dilatation_energy(theta + lost) - self._dilatation_energy(theta)
         return energy + self.grid.volume * float(freed.sum())
 

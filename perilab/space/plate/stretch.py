@@ -148,6 +148,18 @@ class StretchForces(Forces):
         assert bonds is not None
         return self.lattice.links(bonds)
 
+    def inside_out(self, state: State) -> bool:
+        """det(1 + grad u) < 0 in over a tenth of the cells; less may be a singular corner."""
+        solid = self.grid.solid
+        assert solid is not None
+        corner = state.u[:, :-1, :-1]
+        h_x, h_y = self.grid.steps
+        along_x = state.u[:, 1:, :-1] - corner
+        along_y = state.u[:, :-1, 1:] - corner
+        area = (h_x + along_x[0]) * (h_y + along_y[1]) - along_x[1] * along_y[0]
+        cells = solid[:-1, :-1] & solid[1:, :-1] & solid[:-1, 1:]
+        return bool(np.count_nonzero(area[cells] < 0) > 0.1 * np.count_nonzero(cells))
+
     def turned_over(self, before: Array, state: State) -> bool:
         """A plate may rotate, but not by a right angle in one step."""
         return self._loops.turned_over(before, state.u, self.table, state.bonds)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -31,6 +32,19 @@ def _bonds(lattice: Lattice, state: State) -> Iterator[Bonds]:
         yield Bonds(q, ends, state.bonds[q][ends.near] != ABSENT, xi, eta)
 
 
+def _across_seams(lattice: Lattice, state: State) -> Iterator[Bonds]:
+    """The bonds that leave a periodic plate and come in on the other side, but at a notch."""
+    whole = lattice.grid.solid & (
+        lattice.attached(lattice.states != lattice.uncut, np.ones(len(lattice.states))) == 0
+    )
+    for q, (offsets, xi) in enumerate(zip(lattice.table.offsets, lattice.table.xi, strict=True)):
+        for seams in (1, 0), (0, 1), (1, 1):
+            if (offsets[np.flatnonzero(seams)] != 0).all():
+                ends = lattice.ends_at(offsets - np.sign(offsets) * seams * lattice.grid.nodes)
+                eta = state.u[:, *ends.far] - state.u[:, *ends.near]
+                yield Bonds(q, ends, whole[ends.near] & whole[ends.far], xi, eta)
+
+
 def _add_dyads(total: Array, bonds: Bonds, vectors: Array) -> None:
     """total[i, j] += vectors_i xi_j at both ends; seen from the far one, both change sign."""
     for j in np.flatnonzero(bonds.xi).tolist():
@@ -56,7 +70,8 @@ def strain(lattice: Lattice, state: State) -> Array:
     """The small strain of the H that fits eta = H xi best, over the bonds that a node has left."""
     moved = np.zeros((2, 2, *lattice.grid.nodes))
     shape = np.zeros_like(moved)
-    for bonds in _bonds(lattice, state):
+    seams = _across_seams(lattice, state) if lattice.plate.periodic else ()
+    for bonds in itertools.chain(_bonds(lattice, state), seams):
         weight = bonds.there / np.sum(bonds.xi**2) ** 1.5  # near bonds count most
         _add_dyads(moved, bonds, weight * bonds.eta)
         _add_dyads(shape, bonds, weight * bonds.xi[:, None, None])
