@@ -74,7 +74,8 @@ def plate_with_hole(
 ) -> Plate:
     """A steel plate, 0.2 m by 0.12 m, pulled along x: the stress trebles beside a hole.
 
-    The hole lies at the origin. Solve it with `Midpoint(h=horizon / 3)` and `Static()`.
+    The hole lies at the origin, and the load is `stress` times t. Solve it with
+    `Midpoint(h=horizon / 3)` and `Static()` up to `t_end=1`.
     """
     stress = finite("stress", stress)
     return Plate(
@@ -82,7 +83,10 @@ def plate_with_hole(
         domain=((-0.1, 0.1), (-0.06, 0.06)),
         rho=7850,
         holes=[Disc((0, 0), _shorter("radius", radius, 0.06, "half the plate's height"))],
-        conditions=[Traction((-stress, 0), on="left"), Traction((stress, 0), on="right")],
+        conditions=[
+            Traction((f"{-stress:.12g} * t", 0), on="left"),
+            Traction((f"{stress:.12g} * t", 0), on="right"),
+        ],
     )
 
 
@@ -204,7 +208,7 @@ SETUPS = {
     for setup in (
         Setup("Crack branching", crack_branching, 3, Verlet(), 43e-6, "damage"),
         Setup("Kalthoff-Winkler impact", kalthoff_winkler, 3, Verlet(), 90e-6, "damage"),
-        Setup("Plate with a hole", plate_with_hole, 3, Static(), 1.0, "stress_xx"),
+        Setup("Plate with a hole", plate_with_hole, 3, Static(0.25), 1.0, "stress_xx"),
         Setup("Notched beam", notched_beam, 3, Static(0.05), 1.0, "damage"),
         Setup("Squeezed disc", squeezed_disc, 3, Verlet(), 2.1e-4, "damage"),
         Setup("Crack meets inclusion", crack_meets_inclusion, 3, Verlet(), 3e-4, "damage"),

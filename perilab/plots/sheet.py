@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import io
+import re
 import struct
 import zlib
 from collections.abc import Sequence
@@ -218,7 +219,11 @@ class Sheet:
 
     def _colour_bar(self, image: Any, slot: tuple[float, float, float, float]) -> Axes:
         ax = self._axes(*slot)
-        label, formatter = scaled(image.get_label(), image.get_clim())
+        label = image.get_label()
+        unit = ""
+        if in_si := re.fullmatch(r"(.*) in (m|m/s|Pa|J/m³)", label):  # these take a prefix
+            label, unit = in_si.groups()
+        label, formatter = scaled(label, image.get_clim(), unit)
         colours = ScalarMappable(Normalize(*image.get_clim()), image.get_cmap())
         ticks = MaxNLocator(5, steps=[1, 2, 5, 10])
         bar = self.figure.colorbar(

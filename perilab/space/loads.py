@@ -43,6 +43,8 @@ class AtPlaces:
     vectorised = False  # it takes one time at once
 
     def __init__(self, field: Field, places: Array) -> None:
+        self.field = field
+        self.places = places
         self.steady = field.steady
         self._at = Remembered(partial(field, *places), field.steady)
 

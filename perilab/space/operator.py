@@ -36,8 +36,8 @@ class Operator:
     L is the force of the bonds, b the load, and g the motion of the supports. Split into its
     linear part and the rest, that is u'' = load(t) - Omega^2 u + (what is nonlinear).
 
-    Only `accept` and `break_most_loaded` change an operator. What any other method returns is the caller's to keep,
-    but for `load`.
+    Only `accept` and `break_most_loaded` change an operator. What any other method returns is
+    the caller's to keep, but for `load`.
     """
 
     def __init__(

@@ -121,3 +121,14 @@ def test_a_fracture_energy_that_a_crack_would_not_take():
 def test_a_kernel_with_a_peak_between_the_nodes():
     with warned("the grid carries a modulus"):
         solve(pl.Bar(pl.Micromodulus("1 / (xi^2 + 1e-6)", 0.3), (0, 2)), M, Verlet(), 0.1)
+
+
+@pytest.mark.parametrize("scheme", [pl.Static(), Verlet(0.05)], ids=repr)
+@pytest.mark.parametrize("kind", [pl.Motion, pl.Velocity])
+def test_supports_that_vary_along_their_edges_may_meet_at_the_corners(kind, scheme):
+    rate = " * t" * (kind is pl.Motion)
+    value = f"1e-3 * y{rate}", f"2e-3 * x{rate}"
+    grips = [kind(value, side) for side in ("left", "top", "right", "bottom")]
+    run = solve(Plate(LAW, BOX, conditions=grips), M, scheme, 1)
+    np.testing.assert_allclose(run.u[-1, :, -1, 1], 2e-3 * run.x)
+    np.testing.assert_allclose(run.u[-1, -1, :, 0], 1e-3 * run.y)

@@ -226,3 +226,23 @@ def test_a_drawn_test_obeys_hooke_and_is_repeated_opened_and_continued(tmp_path)
 def test_a_bar_is_refused():
     with pytest.raises(ValueError, match="takes a plate"):
         panels.PlateWorkbench(pl.Bar(pl.Constant(1, 0.3), (0, 1)))
+
+
+def slowly(*conditions, **options):
+    law = pl.BondStretch(3e9, 3e-3, **options)
+    plate = pl.Plate(law, ((0, 0.02), (0, 0.012)), conditions=conditions)
+    return panels.PlateWorkbench(plate, loading="slow", dt="0.25", show="von_mises")
+
+
+def test_a_slow_run_that_would_show_nothing_says_why():
+    pull = Motion(("1e-4 * t", 0), "right")
+    assert "Draw a support" in slowly(pull).message.value
+    assert slowly(Clamp("left"), pull).message.value == ""
+    parted = slowly(Clamp("left"), pull, critical_stretch=4e-3)
+    assert parted.values["show"] == "damage" and "has cracked" in parted.message.value
+
+
+def test_messages_have_the_names_of_the_page():
+    message = slowly(Motion(("1e-5 * t", 0), "right"), Clamp("right")).message.value
+    assert "Support 1 (Clamp) has no effect" in message and "held by Load 1" in message
+    assert "conditions[" not in message and "Edge(" not in message

@@ -79,6 +79,9 @@ def test_a_plate_is_drawn_with_the_mouse_run_and_reloaded(page):
     board.tab.press("Run")
     board.tab.root.locator(".perilab-remark", has_text="from t = 0 to 1").wait_for(timeout=180_000)
     assert board.tab.root.locator(".perilab-error:visible").count() == 0
+    expect(board.tab.root.locator(".perilab-stale")).to_have_count(0)
+    board.tab.type("E", "4e9")
+    expect(board.tab.root.locator(".perilab-stale")).to_have_count(2, timeout=60_000)
     wait_for(lambda: re.search("Disc.*Clamp.*Motion", page.url), "the drawing in the address")
     page.reload()
     board.has(".part", 4)

@@ -55,7 +55,7 @@ function mendFocus(bar) {
   const current = bar.querySelector(".lm-mod-current");
   const focused = document.activeElement;
   const isLost = focused === document.body || focused.offsetParent === null;
-  const left = isLost && navigator.userActivation?.hasBeenActive;
+  const left = (isLost && navigator.userActivation?.hasBeenActive) || bar.contains(focused);
   if (!current?.offsetParent) return;
   if (bar.dataset.tab && bar.dataset.tab !== current.textContent && left) current.focus();
   set(bar, { "data-tab": current.textContent });

@@ -87,6 +87,7 @@ function render({ model, el }) {
     keys.id ||= `perilab-keys-${Math.random().toString(36).slice(2)}`;
     keys.textContent = KEYS + (model.get("clickable") ? " Enter: choose this point." : "");
     view.setAttribute("aria-describedby", keys.id);
+    view.classList.toggle("perilab-stale", model.get("stale"));
     part("error").textContent = model.get("problem");
     part("error").hidden = !model.get("problem");
   }
@@ -255,6 +256,7 @@ function render({ model, el }) {
     "change:still": show,
     "change:clickable": annotate,
     "change:problem": annotate,
+    "change:stale": annotate,
     "msg:custom": films.receive,
   });
   const watcher = new ResizeObserver(measure);

@@ -30,6 +30,8 @@ class PictureWidget(anywidget.AnyWidget):
     _css = asset("pictures.css")
     still: Any = traitlets.Dict().tag(sync=True)
     clickable = traitlets.Bool(False).tag(sync=True)
+    #: A trait, since the page does not hear of a class that an anywidget gets later.
+    stale = traitlets.Bool(False).tag(sync=True)
     problem = traitlets.Unicode().tag(sync=True)
 
     @property
@@ -86,11 +88,11 @@ class Picture:
     def paint(self, draw: Draw) -> None:
         """Call `draw(*axes)` on the cleared axes, and show the result."""
         self._show(draw)
-        self.widget.remove_class("perilab-stale")
+        self.widget.stale = False
 
     def fade(self) -> None:
         """Mark the picture as out of date, until the next `paint`."""
-        self.widget.add_class("perilab-stale")
+        self.widget.stale = True
 
     def describe(self, text: str) -> None:
         """Say what the picture shows, in place of the text made from its titles and labels."""

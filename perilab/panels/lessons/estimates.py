@@ -16,7 +16,7 @@ from perilab.panels.kit.panel import Panel
 from perilab.panels.lessons.lesson import Lesson
 from perilab.paper import estimates
 from perilab.plots import curves
-from perilab.plots.style import BROWN, EXACT, GUIDE, SKY, VIOLET, frame, method_style
+from perilab.plots.style import BROWN, EXACT, GUIDE, RED, SKY, VIOLET, frame, method_style
 
 _inequality = lru_cache(32)(estimates.energy_inequality)
 _energy_errors = cache(estimates.energy_errors)
@@ -42,6 +42,8 @@ class EnergyBoundsPanel(Panel):
         energy.plot(sides.t, sides.bound, label="right side", **EXACT)
         energy.plot(sides.t, sides.printed, label="left side as printed", color=BROWN, lw=2)
         energy.plot(sides.t, sides.corrected, label="left side corrected", color=SKY, lw=2, ls="--")
+        broken = np.where(sides.printed > sides.bound, -0.44, np.nan)
+        energy.plot(sides.t, broken, label="as printed, it fails here", color=RED, lw=5)
 
         errors = _energy_errors()
         frame(

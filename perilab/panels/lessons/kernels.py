@@ -54,7 +54,7 @@ class DispersionPanel(Panel):
         "cells": Slider("cells in a unit length 1 / <i>h</i>", 3.0, 1, 10, 0.1),
         "kernel": Choice("micromodulus", "Constant", [*KERNELS, "singular", "your own"]),
         "s": Slider(
-            "<i>s</i> of the singular |<i>ξ</i>|<sup>−1−2<i>s</i></sup>",
+            "<i>s</i> of the singular |<i>ξ</i>|^(−1 − 2<i>s</i>)",
             0.5,
             0.05,
             0.95,

@@ -255,7 +255,7 @@ METHODS = [
         ),
         lesson=(
             "On a smooth linear problem the trigonometric scheme wins at every accuracy. Verlet "
-            "is for what it cannot do exactly: nonlinear laws, breaking bonds and plates."
+            "is for what it cannot do exactly: nonlinear laws, and bonds that break."
         ),
     ),
 ]

@@ -122,5 +122,9 @@ class PlateViewer(Viewer):
             reached.append(values)
             line(ax, run.t, values, label, **style, marker="o" * (len(run.t) == 1))
         title = typeset(f"The probe at x = {x:.4g}, y = {y:.4g}")
+        unit = ""
+        if self.unit:
+            title = f"The probe at x = {1000 * x:.4g} mm, y = {1000 * y:.4g} mm"
+            unit = fields.kinds(2)[self.field].quantity.unit
         label = shown.label(self.current(), self.field).partition(" (")[0]
-        frame(ax, self.during(), (label, limits(*reached)), title, units=(self.time_unit(), ""))
+        frame(ax, self.during(), (label, limits(*reached)), title, units=(self.time_unit(), unit))

@@ -187,7 +187,7 @@ class FractureLab(Bench, PlateViewer):
             self._finished = True
 
     def at_time(self, t: float) -> str:
-        return f"t = {1e6 * t:.1f} µs"
+        return f"t = {1e6 * t:.1f} µs" if self.current().time.inertia else f"t = {t:.4g}"
 
     def draw_frame(self, p: Any, i: int, *axes: Axes) -> None:
         super().draw_frame(p, i, *axes)
@@ -210,8 +210,8 @@ class FractureLab(Bench, PlateViewer):
         run = self.current()
         rayleigh = run.body.wave_speeds["rayleigh"]
         crack = self.crack if self._finished else None
-        plates.tip_speed(speed, crack, rayleigh, self.end, ("s", "m/s"))
-        bars.energies(energy, run, ("s", "J/m"))
+        plates.tip_speed(speed, crack, rayleigh, self.end, (self.time_unit(), "m/s"))
+        bars.energies(energy, run, (self.time_unit(), "J/m"))
         self.sign(speed)
         self.sign(energy)
         self.draw_probe(probe)

@@ -11,7 +11,7 @@ import numpy as np
 from perilab.bodies import Clamp, Edge, Motion, Plate, Pressure, Traction, Velocity
 from perilab.inputs.checks import Array
 from perilab.space.grid import Grid
-from perilab.space.loads import OfTime, Spread, of_time
+from perilab.space.loads import AtPlaces, OfTime, Spread, of_time
 from perilab.space.plate.pressure import pushed_nodes
 from perilab.space.supports import Grip, Supports
 
@@ -96,9 +96,13 @@ def supports(plate: Plate, grid: Grid) -> Supports:
     held = np.zeros(0, int)
     for part in components(plate, grid):
         if not isinstance(part.condition, Traction):
-            own = np.setdiff1d(part.entries, held)
+            is_free = ~np.isin(part.entries, held)
+            own = part.entries[is_free]
+            value = part.value
+            if isinstance(value, AtPlaces):
+                value = AtPlaces(value.field, value.places[:, is_free])
             handles = slice(len(held), len(held) + len(own))
             is_velocity = isinstance(part.condition, Velocity)
-            grips.append(Grip(part.number, part.axis, part.value, is_velocity, handles))
+            grips.append(Grip(part.number, part.axis, value, is_velocity, handles))
             held = np.r_[held, own]
     return Supports(grips, layers=0, held=held)

@@ -157,6 +157,8 @@ def changed(draft: Draft, new: dict[str, Any]) -> Draft:
         slow = new["loading"] == "slow"
         plate, note = paced(draft.plate, end(draft.values), slow)
         times = {"t_end": typed(duration(plate, slow)), "dt": typed(SLOW_STEP) if slow else ""}
+        if slow:  # where nothing moves, nothing is damped
+            times["damping"] = "0"
         draft = Draft(plate, draft.values | times, note)
     values = draft.values | _of_material(new.get("material", OWN)) | new
     if new != {"material": OWN}:

@@ -74,6 +74,7 @@ class PlateWorkbench(Bench, PlateViewer):
         **VIEW,
     }
     plate: Plate
+    _judged: Solution | None = None
 
     def __init__(
         self,
@@ -159,6 +160,9 @@ class PlateWorkbench(Bench, PlateViewer):
         ]
         kept = f"The drawing does not show these, which are kept: {'; '.join(unseen)}."
         self.kept_text.value = html.escape(kept) if unseen else ""
+
+    def say(self, kind: str, text: str) -> None:
+        super().say(kind, drawing.in_page_words(text, self.plate))
 
     # Editing.
 
@@ -266,7 +270,6 @@ class PlateWorkbench(Bench, PlateViewer):
 
     def _forget_run(self) -> None:
         self._end_run()
-        self.keep()
         self.solution = None
         self.entries = []
         if self._maps != 1:
@@ -368,7 +371,22 @@ class PlateWorkbench(Bench, PlateViewer):
     def arrived(self, finished: bool) -> None:
         self._film_row.children = [self._player]
         self._plots_row.children = [self.detail_picture.widget]
+        if finished and self.solution is not self._judged:
+            self._judged = self.solution
+            self._judge(self.current())
         super().arrived(finished)
+
+    def _judge(self, run: Solution) -> None:
+        """Help where the last picture of a slow load would be blank."""
+        if run.time.inertia or run.travel is None or run.reaction is None:
+            return
+        elastic = run.energy.elastic
+        if run.energy.fracture[-1] > 0:
+            if elastic[-1] < 0.2 * elastic.max() and self.values["show"] != "damage":
+                self._assign({"show": "damage"})
+                self.say("note", "The plate has cracked and carries little, so this is its damage.")
+        elif np.abs(run.reaction).max() < 1e-6 * run.body.modulus * np.abs(run.travel).max():
+            self.say("note", "The grip only carries the plate along. Draw a support to hold it.")
 
     def at_time(self, t: float) -> str:
         return f"t = {1e6 * t:.4g} µs" if self.current().time.inertia else f"t = {t:.4g}"
