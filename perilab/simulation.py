@@ -22,7 +22,7 @@ from perilab.recorder import Recorder
 from perilab.resume import resume
 from perilab.solution import Solution
 from perilab.space import Space
-from perilab.space.build import discretise, footprint, require_room
+from perilab.space.build import discretise, require_room
 from perilab.space.team import Team
 from perilab.space.vectors import all_finite
 from perilab.work import Work
@@ -61,7 +61,7 @@ class Simulation:
             "Verlet(), ImplicitMidpoint(dt), Trigonometric(dt) or Static()",
         )
         instance("start", start, Solution | None, "a Solution to go on from")
-        self.size = footprint(body, space)
+        self.size = require_room(body, space)
         _require_match(body, time)
         if time.dt is not None:
             positive("dt", time.dt)
@@ -84,7 +84,6 @@ class Simulation:
             "save_every": save_every,
         }
         self._guarded = not unguarded
-        require_room(body, space)
         self._plan(t0, time.dt or t_end - t0)  # what can be refused is, before the grid is built
 
         self.operator = discretise(body, space)

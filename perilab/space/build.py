@@ -18,11 +18,13 @@ def footprint(body: Body, space: Space) -> Footprint:
     return bar.footprint(body, space) if isinstance(body, Bar) else plate.footprint(body, space)
 
 
-def require_room(body: Body, space: Space) -> None:
+def require_room(body: Body, space: Space) -> Footprint:
+    """The footprint, if it fits in memory."""
     size = footprint(body, space)
     advice = "Raise h" if size.work < 1e4 * size.nodes else "Raise h or give a shorter horizon"
     what = f"A grid of {size.nodes:,} nodes (h = {space.h:g}) and its bonds"
     require_memory(size.work, what, advice)
+    return size
 
 
 def discretise(body: Body, space: Space) -> Operator:
