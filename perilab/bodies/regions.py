@@ -215,6 +215,10 @@ class Edge(Spec):
         """The sign of its outward normal, along the other axis."""
         return -1 if self.side in ("left", "bottom") else 1
 
+    def place(self, domain: tuple[Interval, Interval]) -> float:
+        """Where the side itself lies, on the other axis."""
+        return domain[1 - self.along][self.outward > 0]
+
     def faces(self, other: object) -> bool:
         """Whether `other` is an edge on the opposite side."""
         return isinstance(other, Edge) and other.along == self.along and other.side != self.side

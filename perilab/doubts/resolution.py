@@ -171,7 +171,7 @@ def _edge_cells(plate: Plate, operator: Operator, edge: Edge) -> Cells:
     loaded = grid.nodes_in(edge, "an edge").any(axis=across)
     nodes = grid.axes[edge.along][None, loaded]
     widths = np.array([grid.steps[edge.along]])
-    return Cells(nodes, nodes[:, None], widths, None, (across, plate.box[across][edge.outward > 0]))
+    return Cells(nodes, nodes[:, None], widths, None, (across, edge.place(plate.box)))
 
 
 def _resultants(field: Field, cells: Cells, t: tuple[float, ...]) -> Resultants:

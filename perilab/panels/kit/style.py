@@ -7,8 +7,9 @@ import ipywidgets as widgets
 import traitlets
 
 
-def asset(name: str) -> str:
-    return files("perilab.panels.kit").joinpath(name).read_text(encoding="utf-8")
+def asset(name: str, package: str = "perilab.panels.kit") -> str:
+    """A script or a stylesheet that lies beside the modules of a package."""
+    return files(package).joinpath(name).read_text(encoding="utf-8")
 
 
 def stylesheet() -> widgets.HTML:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Callable
+from importlib.resources import files
 from typing import Any, NamedTuple
 
 import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from perilab.panels.start import assets
+from perilab.panels.kit.style import asset
 from perilab.panels.start.pluck import PluckedBar
 
 HEADING = "<h2>What if every point of a bar pulls on points some way off?</h2>"
@@ -44,13 +45,13 @@ CARDS = [
 class Cards(anywidget.AnyWidget):
     """A button for each card. A click sends the name of its tab as a message."""
 
-    _esm = assets.text("cards.js")
-    _css = assets.text("cards.css")
+    _esm = asset("cards.js", __package__)
+    _css = asset("cards.css", __package__)
     cards: Any = traitlets.List().tag(sync=True)
 
 
 def _shown(card: Card) -> dict[str, str]:
-    png = assets.FOLDER.joinpath("pictures").joinpath(card.picture).read_bytes()
+    png = files(__package__).joinpath("pictures").joinpath(card.picture).read_bytes()
     return card._asdict() | {"picture": f"data:image/png;base64,{base64.b64encode(png).decode()}"}
 
 

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from perilab.inputs.checks import Array, one_of
 from perilab.panels.kit.controls import Choice, Slider, Switch, button, row
 from perilab.panels.kit.panel import Panel
-from perilab.panels.start import assets
+from perilab.panels.kit.style import asset
 from perilab.panels.start.waves import (
     LAP,
     LENGTH,
@@ -52,8 +52,8 @@ class Canvas(anywidget.AnyWidget):
     let go. The answer is a `chunk`, whose `data` are float32 [frame, bar or classical, node].
     """
 
-    _esm = assets.text("pluck.js")
-    _css = assets.text("pluck.css")
+    _esm = asset("pluck.js", __package__)
+    _css = asset("pluck.css", __package__)
 
     scales: Any = traitlets.Dict(
         {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from os import PathLike
 from pathlib import Path
+from string import ascii_letters
 from typing import Any, ClassVar, NamedTuple
 
 import ipywidgets as widgets
@@ -12,7 +13,9 @@ from perilab.files.netcdf import load
 from perilab.panels.kit.controls import button, row
 from perilab.panels.kit.problem import Problem
 from perilab.panels.viewers.base import Viewer
+from perilab.panels.viewers.plate import PlateViewer
 from perilab.panels.workbenches.opener import Opener, SentFile
+from perilab.plots.sheet import Sheet
 from perilab.solution import Solution
 
 WAITING = "This may be a long run, so it waits for you. Press Run to start it."
@@ -158,3 +161,17 @@ class Bench(Viewer):
         """Continue from the last frame of the run on view."""
         start = self.current()
         self.begin(self.sequel(start), start)
+
+
+class PlateBench(Bench, PlateViewer):
+    """A workbench of plates, with three plots below their maps."""
+
+    def detail_sheet(self) -> Sheet:
+        return Sheet((1, 1, 1), height=340)
+
+    def whole_sheet(self) -> Sheet:
+        maps = len(self.entries)
+        letters = sorted(ascii_letters[: maps + 3])  # a sheet's axes are in the letters' order
+        above = "".join(3 * letter for letter in letters[:maps])
+        below = "".join(maps * letter for letter in letters[maps:])
+        return Sheet((1,) * (3 * maps), height=840, plan=f"{above}/{below}")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import shutil
-import string
 from collections.abc import Set
 from fractions import Fraction
 from pathlib import Path
@@ -24,10 +23,9 @@ from perilab.panels.kit.downloads import MOST_BYTES, Offer, Offers, require_smal
 from perilab.panels.kit.problem import Problem
 from perilab.panels.viewers.plate import PlateViewer
 from perilab.panels.workbenches import thinning
-from perilab.panels.workbenches.bench import Bench, further, section
+from perilab.panels.workbenches.bench import PlateBench, further, section
 from perilab.panels.workbenches.typed import number
 from perilab.plots import bars, plates
-from perilab.plots.sheet import Sheet
 from perilab.plots.style import INK
 from perilab.solution import Solution
 from perilab.space import Midpoint
@@ -83,7 +81,7 @@ def _exactly(value: Fraction) -> str:
     return decimal if Fraction(decimal) == value else str(value)
 
 
-class FractureLab(Bench, PlateViewer):
+class FractureLab(PlateBench):
     """`load` and `toughness` are multiples of the example's; `notch`, `h` and `horizon` are in mm.
 
     `resolution` sets h and the horizon together, to the example's own divided by it.
@@ -194,16 +192,6 @@ class FractureLab(Bench, PlateViewer):
         if self._finished and self.crack.speed.any():
             colour = INK if self.field == "damage" else "white"
             axes[0].plot(self.crack.x[i], self.crack.y[i], "o", ms=11, mfc="none", mec=colour)
-
-    def detail_sheet(self) -> Sheet:
-        return Sheet((1, 1, 1), height=340)
-
-    def whole_sheet(self) -> Sheet:
-        maps = len(self.entries)
-        letters = string.ascii_letters
-        above = "".join(3 * letter for letter in letters[:maps])
-        below = "".join(maps * letter for letter in letters[maps : maps + 3])
-        return Sheet((1,) * (3 * maps), height=840, plan=f"{above}/{below}")
 
     def draw_details(self, *axes: Axes) -> None:
         speed, energy, probe = axes

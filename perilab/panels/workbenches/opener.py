@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Callable
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,13 +12,10 @@ import anywidget
 from perilab.errors import RunFileError
 from perilab.files.netcdf import load
 from perilab.inputs.memory import bytes_text
+from perilab.panels.kit.style import asset
 from perilab.solution import Solution
 
 MOST_BYTES = 300e6
-
-
-def _asset(name: str) -> str:
-    return files("perilab.panels.workbenches").joinpath(name).read_text(encoding="utf-8")
 
 
 class SentFile(NamedTuple):
@@ -47,8 +43,8 @@ class SentFile(NamedTuple):
 class Opener(anywidget.AnyWidget):
     """Calls `arrived(file)` once a chosen file is here. It also brings the workbenches' styles."""
 
-    _esm = _asset("opener.js")
-    _css = _asset("bench.css")
+    _esm = asset("opener.js", __package__)
+    _css = asset("bench.css", __package__)
 
     def __init__(self, arrived: Callable[[SentFile], object]) -> None:
         super().__init__()

@@ -57,7 +57,7 @@ def _places(plate: Plate, grid: Grid, condition: Any, nodes: Array) -> Array:
     indices = np.unravel_index(nodes, grid.nodes)
     places = np.array([axis[i] for axis, i in zip(grid.axes, indices, strict=True)])
     if isinstance(condition, Traction) and isinstance(edge := condition.on, Edge):
-        places[1 - edge.along] = plate.box[1 - edge.along][edge.outward > 0]
+        places[1 - edge.along] = edge.place(plate.box)
     return places
 
 
@@ -86,7 +86,7 @@ def _levers(plate: Plate, grid: Grid, part: Component) -> Array | float:
         return 0.0
     across = 1 - edge.along
     rows = np.unravel_index(part.entries, grid.shape)[1 + across]
-    depth = plate.box[across][edge.outward > 0] - grid.axes[across][rows]
+    depth = edge.place(plate.box) - grid.axes[across][rows]
     return depth if part.axis else -depth
 
 

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from importlib.resources import files
 from typing import Any
 
 import anywidget
 import traitlets
 
-
-def _asset(name: str) -> str:
-    return files("perilab.panels.workbenches.plate").joinpath(name).read_text(encoding="utf-8")
+from perilab.panels.kit.style import asset
 
 
 class Canvas(anywidget.AnyWidget):
     """Shows a `scene`, and calls `heard(message)` for each edit that is asked for."""
 
-    _esm = "\n".join(_asset(name) for name in ("figures.js", "canvas.js"))
-    _css = _asset("canvas.css")
+    _esm = "\n".join(asset(name, __package__) for name in ("figures.js", "canvas.js"))
+    _css = asset("canvas.css", __package__)
     scene: Any = traitlets.Dict().tag(sync=True)
 
     def __init__(self, heard: Callable[[Any], object]) -> None:

@@ -143,7 +143,7 @@ def added(plate: Plate, tool: str, stroke: Sequence[Point], slow: bool) -> tuple
 
 def _gap(point: Point, edge: Edge, plate: Plate) -> float:
     across = 1 - edge.along
-    return abs(point[across] - plate.box[across][edge.outward > 0])
+    return abs(point[across] - edge.place(plate.box))
 
 
 def _nearest_edge(stroke: Sequence[Point], plate: Plate) -> tuple[Edge, float]:

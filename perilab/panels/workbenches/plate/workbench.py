@@ -27,7 +27,7 @@ from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.problem import Problem
 from perilab.panels.viewers import shown
 from perilab.panels.viewers.plate import PROBE, PlateViewer
-from perilab.panels.workbenches.bench import Bench, further, section
+from perilab.panels.workbenches.bench import PlateBench, further, section
 from perilab.panels.workbenches.plate import drawing, form
 from perilab.panels.workbenches.plate.canvas import Canvas
 from perilab.panels.workbenches.plate.form import FIELDS, PRESETS, Draft
@@ -49,7 +49,7 @@ PACES = {
 }
 
 
-class PlateWorkbench(Bench, PlateViewer):
+class PlateWorkbench(PlateBench):
     """Draw a plate, hit it or load it slowly, look at it and keep it.
 
     `preset` is a name in `examples.SETUPS`, "own" for a plain sheet, a `Plate`, or a run of one.
@@ -401,16 +401,6 @@ class PlateWorkbench(Bench, PlateViewer):
 
     def _whole(self) -> Sheet:
         return self.sheet if self.solution is None else super()._whole()
-
-    def detail_sheet(self) -> Sheet:
-        return Sheet((1, 1, 1), height=340)
-
-    def whole_sheet(self) -> Sheet:
-        maps = len(self.entries)
-        letters = [chr(ord("a") + k) for k in range(maps + 3)]
-        above = "".join(3 * letter for letter in letters[:maps])
-        below = "".join(maps * letter for letter in letters[maps:])
-        return Sheet((1,) * (3 * maps), height=840, plan=f"{above}/{below}")
 
     def draw_details(self, *axes: Axes) -> None:
         load, energy, probe = axes
