@@ -175,6 +175,7 @@ class TestInABrowser:
         error = page.get_by_role("alert").filter(has_text="<i id=mine>attic</i>")
         assert "must lie from 0 to 3" in error.inner_text()
         assert page.locator("#mine").count() == 0
+        page.get_by_role("tab", name="Start", selected=True).wait_for()  # the message comes first
         page.get_by_role("tab", name="Start").focus()
         page.keyboard.press("ArrowRight")
         page.keyboard.press("Enter")
@@ -182,6 +183,21 @@ class TestInABrowser:
         page.locator(".lm-TabBar-tab:focus", has_text="Stability").wait_for()
         page.wait_for_function("location.hash.startsWith('#stability')")
         assert error.count() == 0
+
+    def test_the_focus_stays_where_it_is_put_just_after_a_tab_has_turned(self, page):
+        Tab(page, "Your own bar")
+        page.locator('.lm-TabBar[data-tab="3. Your own bar"]').wait_for()
+        page.evaluate("""() => new Promise(done => {
+            const [start, next] = document.querySelectorAll('.lm-TabBar-tab');
+            const look = () => {
+                if (start.matches('.lm-mod-current')) done(next.focus());
+                else setTimeout(look);
+            };
+            location.hash = 'start';
+            look();
+        })""")
+        page.locator('.lm-TabBar[data-tab="Start"]').wait_for()
+        assert page.evaluate("document.activeElement.textContent") == "1. The paper"
 
     def test_a_lost_kernel_and_a_killed_server_are_said(self, page):
         assert page.locator(".perilab-gone").inner_text() == ""

@@ -88,6 +88,8 @@ function watch() {
     for (const { target } of changes) {
       const slider = target.closest(".perilab .widget-slider");
       if (slider) mendSlider(slider); // at once, before the index is spoken
+      const bar = target.closest(":is(.perilab, .perilab-page) .lm-TabBar");
+      if (bar) mendFocus(bar); // at once, or it would undo the reader's next key
     }
     timer ??= setTimeout(() => {
       timer = null;
