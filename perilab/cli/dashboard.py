@@ -16,7 +16,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from perilab.cli import lessons
-from perilab.cli.kernels import LOOPBACK, WEBSOCKET, own_kernels
+from perilab.cli.kernels import LOOPBACK, OUTPUT_SECONDS, WEBSOCKET, own_kernels
 
 
 class PageKernels(AsyncMappingKernelManager):
@@ -100,6 +100,7 @@ def run(port: int, browser: bool, cull_after: int) -> int:
                 "default_pool_size": 1,
                 "multi_kernel_manager_class": PageKernels,
             },
+            "VoilaExecutor": {"iopub_timeout": OUTPUT_SECONDS},
             "VoilaKernelManager": {
                 "buffer_offline_messages": False,  # pictures for a closed page would pile up
                 "cull_idle_timeout": cull_after,

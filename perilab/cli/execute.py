@@ -12,6 +12,8 @@ from typing import Any
 import nbformat
 import papermill
 
+from perilab.cli.kernels import OUTPUT_SECONDS
+
 CELL_SECONDS = 900  # a cell that takes longer fails its lesson, so that a run never hangs
 
 
@@ -44,6 +46,7 @@ def execute(lesson: Path, output: Path, parameters: dict[str, Any], scratch: Pat
                 kernel_name="python3",
                 progress_bar=False,
                 execution_timeout=CELL_SECONDS,
+                iopub_timeout=OUTPUT_SECONDS,
                 resources={"metadata": {"path": folder}},  # `cwd` would move all our threads
                 extra_arguments=[
                     "--HistoryManager.hist_file=:memory:",

@@ -13,6 +13,9 @@ LOOPBACK = "127.0.0.1"
 # A larger message closes the socket without a word, so this lies far above any upload limit.
 # On loopback a closed page closes its socket, so pings could only drop one that is busy.
 WEBSOCKET = {"websocket_max_message_size": 256 * 2**20, "ws_ping_interval": 0}
+# Seconds for which a finished cell's output is waited for. After nbclient's own 4, which a busy
+# machine exceeds, Voila serves a blank page and papermill fails the lesson.
+OUTPUT_SECONDS = 120
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 

@@ -13,11 +13,13 @@ import nbformat
 import psutil
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from perilab import paper
 from perilab.cli import UsageError, lessons, main, reproduce
+from perilab.cli.execute import execute
 from perilab.cli.kernels import THREADS, own_kernels
 from perilab.cli.lab import copy_lessons
 from perilab.cli.markup import markdown
@@ -38,6 +40,16 @@ import time
 from tornado.tcpserver import TCPServer
 listen = TCPServer.listen
 TCPServer.listen = lambda *args, **options: time.sleep(2) or listen(*args, **options)
+"""
+# A result is read later than the 4 s for which nbclient waits by itself, as on a busy machine.
+SLOW_TO_READ = """
+import asyncio
+from jupyter_client.channels import AsyncZMQSocketChannel as Channel
+async def late(self, timeout=None, read=Channel.get_msg):
+    message = await read(self, timeout)
+    await asyncio.sleep(5 if message["msg_type"] == "execute_result" else 0)
+    return message
+Channel.get_msg = late
 """
 
 
@@ -242,6 +254,22 @@ def test_an_address_answers_as_soon_as_it_is_printed(tmp_path, subcommand):
         write(tmp_path / f"{name}.ipynb", "1")
     with serve(tmp_path, subcommand=subcommand, first=SLOW_TO_LISTEN) as process:
         assert "<title>" in fetch(process.url)
+
+
+def test_a_page_whose_output_is_read_late_is_not_blank(tmp_path):
+    write(tmp_path / "dashboard.ipynb", "111 * 111111")
+    with serve(tmp_path, first=SLOW_TO_READ) as process:
+        assert "12333321" in fetch(process.url)
+
+
+def test_a_lesson_whose_output_is_read_late_passes(tmp_path, monkeypatch):
+    monkeypatch.setattr(AsyncZMQSocketChannel, "get_msg", AsyncZMQSocketChannel.get_msg)  # undone
+    exec(SLOW_TO_READ, {})
+    (tmp_path / "out").mkdir()
+    with own_kernels() as scratch:
+        outcome = execute(write(tmp_path / "a.ipynb", "6 * 7"), tmp_path / "out", {}, scratch)
+    assert outcome.cause == ""
+    assert outcome.notebook.cells[0].outputs[0].data == {"text/plain": "42"}
 
 
 def test_dashboard_serves_one_page_on_loopback_and_leaves_no_kernel(tmp_path):
