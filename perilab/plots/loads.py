@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,6 +29,14 @@ STYLES: list[dict[str, Any]] = [
 ]
 
 
+class Curve(NamedTuple):
+    """The force of one end or condition against its own displacement."""
+
+    name: str
+    travel: Array
+    force: Array
+
+
 def _columns(run: Solution, field: str, kind: str) -> Array:
     """`reaction` or `travel` as [t, end], or [t, condition and component]."""
     if run.reaction is None:
@@ -38,14 +47,18 @@ def _columns(run: Solution, field: str, kind: str) -> Array:
     return values.reshape(len(run.t), -1)
 
 
-def _name(run: Solution, column: int, sign: float = 1) -> str:
-    """Such as "left end" or "0: Motion on top, y"; it says so if the axis is turned round."""
+def _name(run: Solution, column: int, names: Sequence[str], sign: float = 1) -> str:
+    """Such as "left end" or "0: Motion on top, y"; it says so if the axis is turned round.
+
+    `names`, if there are any, stand for a plate's conditions.
+    """
     if run.y is None:
         return ("left end", "right end")[column] + ", along −x" * bool(sign < 0)
     number, axis = divmod(column, 2)
     condition = run.parameters["body"]["conditions"][number]
     place = condition["on"].get("side", condition["on"]["type"])
-    return f"{number}: {condition['type']} on {place}, {'−' * bool(sign < 0)}{AXES[axis]}"
+    name = names[number] if names else f"{number}: {condition['type']} on {place}"
+    return f"{name}, {'−' * bool(sign < 0)}{AXES[axis]}"
 
 
 def _force(run: Solution) -> str:
@@ -56,7 +69,9 @@ def _sizes(columns: Array) -> Array:
     return np.abs(columns).max(axis=0, initial=0, where=np.isfinite(columns))
 
 
-def reactions(ax: Axes, run: Solution, units: tuple[str, str] = ("", "")) -> None:
+def reactions(
+    ax: Axes, run: Solution, units: tuple[str, str] = ("", ""), names: Sequence[str] = ()
+) -> None:
     """Against time: both ends of a bar, and those components of a plate's conditions that count."""
     forces = _columns(run, "reaction", "reaction")
     sizes = _sizes(forces)
@@ -64,7 +79,7 @@ def reactions(ax: Axes, run: Solution, units: tuple[str, str] = ("", "")) -> Non
     title = "Force on the ends" if run.y is None else "Force of each condition"
     frame(ax, during(run), (_force(run), limits(forces)), title, units=units)
     for column, style in zip(drawn, cycle(STYLES), strict=False):
-        line(ax, run.t, forces[:, column], _name(run, column), lw=1.6, **style)
+        line(ax, run.t, forces[:, column], _name(run, column, names), lw=1.6, **style)
 
 
 def working(run: Solution) -> Array:
@@ -74,26 +89,54 @@ def working(run: Solution) -> Array:
     return np.flatnonzero((works > 0) & (works >= NEGLIGIBLE * works.max()))
 
 
-def load_curves(ax: Axes, run: Solution, units: tuple[str, str] = ("", "")) -> None:
+def _curves(run: Solution, names: Sequence[str] = ()) -> list[Curve]:
     """`reaction` against `travel` of whatever both moves and bears a force.
 
     Each is counted in the direction in which it moves farthest, so a push rises as a pull does.
     """
     forces = _columns(run, "reaction", "load")
     travels = _columns(run, "travel", "load")
-    drawn = working(run)
-    if not drawn.size:
+    curves = []
+    for column in working(run).tolist():
+        travel = travels[:, column]
+        sign = np.sign(travel[np.abs(np.nan_to_num(travel)).argmax()])
+        name = _name(run, column, names, sign)
+        curves.append(Curve(name, sign * travel, sign * forces[:, column]))
+    if not curves:
         raise ValueError(
             "kind = 'load': nothing that bears a force moves in this run. Use kind = 'reaction'."
         )
-    farthest = np.abs(np.nan_to_num(travels)).argmax(axis=0)
-    signs = np.sign(travels[farthest, np.arange(len(farthest))])
-    forces = signs * forces
-    travels = signs * travels
-    across = "displacement", limits(travels[:, drawn])
-    up = _force(run), limits(forces[:, drawn])
+    return curves
+
+
+def _frame(ax: Axes, run: Solution, curves: list[Curve], units: tuple[str, str]) -> None:
+    across = "displacement", limits(*(curve.travel for curve in curves))
+    up = _force(run), limits(*(curve.force for curve in curves))
     frame(ax, across, up, "Load against displacement", units=units)
-    marks = {"marker": "o" * (len(run.t) <= FEW_FRAMES), "ms": 4, "lw": 1.6}
-    for column, style in zip(drawn.tolist(), cycle(STYLES), strict=False):
-        name = _name(run, column, signs[column])
-        line(ax, travels[:, column], forces[:, column], name, **marks, **style)
+
+
+def _draw(ax: Axes, curve: Curve, label: str, style: dict[str, Any]) -> None:
+    marks = {"marker": "o" * (len(curve.force) <= FEW_FRAMES), "ms": 4, "lw": 1.6}
+    line(ax, curve.travel, curve.force, label, **marks | style)
+
+
+def load_curves(
+    ax: Axes, run: Solution, units: tuple[str, str] = ("", ""), names: Sequence[str] = ()
+) -> None:
+    """Load against displacement, in a style for each end or condition."""
+    curves = _curves(run, names)
+    _frame(ax, run, curves, units)
+    for curve, style in zip(curves, cycle(STYLES), strict=False):
+        _draw(ax, curve, curve.name, style)
+
+
+def compared(
+    ax: Axes, runs: Sequence[tuple[Solution, str, dict[str, Any]]], units: tuple[str, str]
+) -> None:
+    """The same for several runs, each given with its label and its style."""
+    of_each = [_curves(run) for run, _, _ in runs]
+    _frame(ax, runs[0][0], [curve for curves in of_each for curve in curves], units)
+    for (_, label, style), (first, *others) in zip(runs, of_each, strict=True):
+        _draw(ax, first, label, style)
+        for curve in others:
+            _draw(ax, curve, "", style)

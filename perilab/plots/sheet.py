@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import io
+import math
 import re
 import struct
 import zlib
@@ -33,6 +34,8 @@ DPI = 100
 LEFT, RIGHT, GAP, TOP, BOTTOM = 78, 20, 86, 32, 108  # pixels; the key lies in the bottom margin
 KEPT_BACKGROUNDS = 12
 TITLE = 11  # points
+LEGEND_SIZES = (9.5, 8, 7, 6)
+LEGEND_ROWS = 3.2  # of the largest size, in the bottom margin
 NARROWEST = 175  # pixels; axes that would be narrower go below one another
 STACKED_HEIGHT = 340
 MOST_PIXELS = 6e6  # a denser sheet would be slow to draw
@@ -185,10 +188,6 @@ class Sheet:
             if ax.images:
                 self._keys.append(self._colour_bar(ax.images[0], self.bar_slot(ax)))
             elif labels:
-                entry = 46 + 6.6 * max(
-                    len(label.replace("$", "").replace("\\", "")) for label in labels
-                )
-                rows = -(-len(labels) // max(1, int((width + GAP - 10) / entry)))
                 self._keys.append(
                     self.figure.legend(
                         handles,
@@ -198,7 +197,7 @@ class Sheet:
                             (left + width / 2 - 8) / self.width,
                             (bottom - 43) / self.height,
                         ),
-                        ncols=-(-len(labels) // rows),
+                        **_legend_layout(labels, width + GAP - 10),
                         **_LEGEND,
                     )
                 )
@@ -314,9 +313,20 @@ def _length(title: str) -> float:
     return max(widths) * DPI / 72
 
 
+def _legend_layout(labels: Sequence[str], width: float) -> dict[str, Any]:
+    """The columns of a legend, and the largest type in which its rows fit below the axes."""
+    letters = max(len(label.replace("$", "").replace("\\", "")) for label in labels)
+    for size in LEGEND_SIZES:
+        scale = size / LEGEND_SIZES[0]
+        entry = (46 + 6.6 * letters) * scale
+        rows = math.ceil(len(labels) / max(1, int(width / entry)))
+        if rows * scale <= LEGEND_ROWS:
+            break
+    return {"ncols": math.ceil(len(labels) / rows), "fontsize": size}
+
+
 _LEGEND: dict[str, Any] = {
     "frameon": False,
-    "fontsize": 9.5,
     "labelcolor": INK,
     "handlelength": 1.8,
     "handletextpad": 0.5,

@@ -246,3 +246,9 @@ def test_messages_have_the_names_of_the_page():
     message = slowly(Motion(("1e-5 * t", 0), "right"), Clamp("right")).message.value
     assert "Support 1 (Clamp) has no effect" in message and "held by Load 1" in message
     assert "conditions[" not in message and "Edge(" not in message
+
+
+def test_the_load_plot_names_the_parts_as_the_drawing_does():
+    bench = panels.PlateWorkbench("notched_beam", t_end="0.1")
+    _, names = bench.detail_picture.sheet.axes[0].get_legend_handles_labels()
+    assert names == ["Load 1, −y"]

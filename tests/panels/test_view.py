@@ -77,6 +77,38 @@ def test_no_two_labels_are_alike(texts):
     assert len(set(labels.legend(texts))) == len(texts)
 
 
+def test_long_labels_are_numbered_and_no_number_is_cut():
+    runs = [pulse(u0=f"exp(-x^2) * cos({k} * x) * (x > -9)", h=0.25 / k) for k in (1, 2, 4)]
+    viewer = pl.view(*runs, overlay="exact")
+    assert viewer.names()[1] == "run 2: u0 = exp(-x^2) * cos(2 * x) * (x > -9), …"
+    assert "“run 2” has u0 = exp(-x^2) * cos(2 * x) * (x > -9), h = 0.125." in viewer.remark()
+    assert viewer.detail_picture.sheet.axes[2].get_title() == "Energy (run 1)"
+
+
+@pytest.mark.parametrize("count", [3, 4, 5])
+def test_the_legend_of_many_runs_stays_in_the_picture(count):
+    viewer = pl.view(
+        {f"{k} has a name that is long enough to fill a row": plate() for k in range(count)}
+    )
+    sheet = viewer.detail_sheet().fitted(700, 1)
+    viewer.draw_details(*sheet.axes)
+    legend = sheet.finish().legends[0]
+    assert len(legend.get_texts()) == count and legend.get_window_extent().y0 >= 0
+
+
+def test_the_load_curves_of_all_runs_are_drawn_together():
+    def pulled(E):
+        ends = ("clamped", pl.Traction("0.01 * t"))
+        bar = pl.Bar(pl.Constant(E, 0.3), (0, 10), ends=ends)
+        return pl.solve(bar, pl.Midpoint(0.1), pl.Static(0.5), 1)
+
+    drawn = curves(pl.view(pulled(1), pulled(4), detail="load").detail_picture.sheet.axes[2])
+    assert list(drawn) == ["E = 1", "E = 4"]
+    for E, curve in zip((1, 4), drawn.values(), strict=True):
+        np.testing.assert_allclose(curve.get_ydata(), [0, 0.005, 0.01], atol=1e-9)
+        np.testing.assert_allclose(curve.get_xdata(), curve.get_ydata() * 10 / E, rtol=0.03)
+
+
 def test_the_keys_of_a_dict_are_labels_and_stay_text():
     viewer = pl.view({"_a": pulse(), r"$\oops$ <b>": pulse(0.5)})
     assert len(viewer.sheet.axes[0].get_legend_handles_labels()[1]) == 2

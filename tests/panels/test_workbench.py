@@ -328,3 +328,10 @@ def test_the_fracture_tab_opens_any_notched_plate(material, notch, time, tmp_pat
     assert (lab.crack.y[-1] > 0.008) == material.breakable
     lab.go_on()
     assert lab.solution.t[-1] == pytest.approx(6e-5)
+
+
+def test_a_preset_says_that_it_lets_the_pins_go():
+    bench = panels.Workbench(**SMALL)
+    bench.pin_button.click()
+    bench.inputs["preset"].value = "jump"
+    assert bench.pinned == () and "pinned runs are let go" in bench.message.value

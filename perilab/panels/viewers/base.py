@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Sequence, Set
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, ClassVar, NamedTuple
@@ -19,7 +19,7 @@ from perilab.panels.kit.pictures import Picture
 from perilab.panels.kit.running import RunningPanel
 from perilab.panels.kit.worker import report
 from perilab.panels.viewers import labels, shown
-from perilab.plots import bars
+from perilab.plots import bars, loads
 from perilab.plots.animation import write_film
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import BROWN, GREY, ORANGE, PURPLE, SKY, VIOLET, run_colour
@@ -192,6 +192,9 @@ class Viewer(RunningPanel):
         run = self.current()
         name = self.values["detail"]
         why = shown.why_not(run, name)
+        if name == "load" and not why:
+            self.draw_loads(ax)
+            return
         if name in shown.histories(run) and not why:
             shown.draw_history(ax, run, name, bool(self.unit))
         else:
@@ -200,6 +203,17 @@ class Viewer(RunningPanel):
                 self.say("note", f"{why}, so this is the energy.")
         self.sign(ax)
 
+    def draw_loads(self, ax: Axes, names: Sequence[str] = ()) -> None:
+        """Load against displacement: of each condition in one run, or of each run that has it."""
+        run = self.current()
+        units = "m" * bool(self.unit), shown.force_unit(run, bool(self.unit))
+        entries = [each for each in self.entries if not shown.why_not(each.run, "load")]
+        if len(entries) > 1:
+            loads.compared(ax, entries, units)
+        else:
+            loads.load_curves(ax, run, units, names)
+            self.sign(ax)
+
     def time_unit(self) -> str:
         return shown.time_unit(self.current(), bool(self.unit))
 
@@ -207,7 +221,7 @@ class Viewer(RunningPanel):
         """Name the run in the title of a plot that shows one of several."""
         if len(self.entries) > 1:
             name = self.names()[self.runs().index(self.current())]
-            ax.title.set_text(f"{ax.get_title()} ({labels.shortened(name, 20)})")
+            ax.title.set_text(f"{ax.get_title()} ({labels.brief(name)})")
 
     def during(self) -> tuple[str, tuple[float, float]]:
         """The axis of time that holds every run."""
@@ -232,7 +246,7 @@ class Viewer(RunningPanel):
         if len(runs) > 1:
             for name, text in zip(self.names(), labels.differences(runs), strict=True):
                 if text not in name:
-                    sentences.append(f"“{name}” has {text}.")
+                    sentences.append(f"“{labels.brief(name)}” has {text}.")
         return " ".join(sentences)
 
     def offers(self) -> Offers:

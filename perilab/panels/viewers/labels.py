@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from perilab.inputs.spec import with_defaults
 from perilab.solution import Solution
 
 LONGEST = 48  # characters of a label in a legend
+BRIEF = 30  # and of one that also fits in a title
 Path = tuple[str, ...]
 
 
@@ -32,15 +34,25 @@ def differences(runs: Sequence[Solution]) -> list[str]:
 
 
 def legend(texts: Sequence[str]) -> list[str]:
-    """Short labels, no two alike."""
-    short = [shortened(text, LONGEST) for text in texts]
-    if all(short) and len(set(short)) == len(short):
-        return short
-    return [f"run {k}: {text}".removesuffix(": ") for k, text in enumerate(short, 1)]
+    """Short labels, no two alike. Unless all are brief, they are numbered."""
+    if all(0 < len(text) <= BRIEF for text in texts) and len(set(texts)) == len(texts):
+        return list(texts)
+    numbered = [f"run {k}: {text}".removesuffix(": ") for k, text in enumerate(texts, 1)]
+    return [shortened(text, LONGEST) for text in numbered]
+
+
+def brief(label: str) -> str:
+    """What a title or a sentence calls the run with this label from `legend`."""
+    number = re.match(r"run \d+(?=: )", label)
+    return number[0] if number else label
 
 
 def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """Cut at a space where there is one, so that a part of a number is not read as the whole."""
+    if len(text) <= most:
+        return text
+    whole_words = text[: most - 1].rpartition(" ")[0]
+    return f"{whole_words} …" if whole_words else text[: most - 1] + "…"
 
 
 def plain(label: str) -> str:

@@ -31,6 +31,10 @@ def time_unit(run: Solution, in_si: bool) -> str:
     return "s" if in_si and not bars.is_static(run) else ""
 
 
+def force_unit(run: Solution, in_si: bool) -> str:
+    return ("Pa" if run.y is None else "N/m") * in_si
+
+
 def histories(run: Solution | None = None) -> list[str]:
     """The fields that are not on the nodes, such as reactions: all, or those that `run` has.
 
@@ -54,12 +58,8 @@ def why_not(run: Solution, name: str) -> str:
 
 def draw_history(ax: Axes, run: Solution, name: str, in_si: bool = False) -> None:
     """A line for each entry of such a field."""
-    force = ("Pa" if run.y is None else "N/m") * in_si
     if name == "reaction":
-        loads.reactions(ax, run, (time_unit(run, in_si), force))
-        return
-    if name == "load":
-        loads.load_curves(ax, run, ("m" * in_si, force))
+        loads.reactions(ax, run, (time_unit(run, in_si), force_unit(run, in_si)))
         return
     values = getattr(run, name)
     axes = fields.FIELDS[name].axes(run.dimensions)[1:]

@@ -237,6 +237,8 @@ class Workbench(Bench, BarViewer):
             self._file = None
             self.kept = Kept()
             self._mark_as_own(False)
+            if self.pinned:
+                self.say("note", "The pinned runs are let go, since a preset has its own scales.")
             self.keep()
         if len(moved := names & set(SIDES)) == 1:
             self._pair_ends(*moved)

@@ -34,7 +34,7 @@ from perilab.panels.workbenches.plate.form import FIELDS, PRESETS, Draft
 from perilab.panels.workbenches.plate.parts import Part
 from perilab.panels.workbenches.plate.preview import preview
 from perilab.panels.workbenches.typed import typed
-from perilab.plots import bars
+from perilab.plots import bars, loads
 from perilab.plots.sheet import Sheet
 from perilab.plots.style import frame
 from perilab.solution import Solution
@@ -405,14 +405,17 @@ class PlateWorkbench(PlateBench):
     def draw_details(self, *axes: Axes) -> None:
         load, energy, probe = axes
         run = self.current()
-        if run.reaction is None or not run.body.conditions:
+        parts = drawing.names(run.body)
+        names = [name for part, name in parts.items() if part.group == "conditions"]
+        if run.reaction is None or not names:
             frame(load, ("displacement", (0, 1)), ("force", (0, 1)), "Nothing is held or loaded")
-        else:  # against time, if nothing that bears a force moves
-            shown.draw_history(
-                load, run, "reaction" if shown.why_not(run, "load") else "load", True
-            )
+            self.sign(load)
+        elif shown.why_not(run, "load"):  # nothing that bears a force moves
+            loads.reactions(load, run, (self.time_unit(), "N/m"), names)
+            self.sign(load)
+        else:
+            self.draw_loads(load, names)
         bars.energies(energy, run, (self.time_unit(), "J/m"))
-        self.sign(load)
         self.sign(energy)
         self.draw_probe(probe)
 
