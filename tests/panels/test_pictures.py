@@ -284,7 +284,7 @@ class TestInVoila:
         tab = Tab(page, "Your own bar")
         probe = tab.root.locator(".control-probe .widget-readout")
         before = probe.inner_text()
-        page.mouse.click(*tab.spot(0.25, 0.4))
+        assert tab.changed_by(lambda: page.mouse.click(*tab.spot(0.25, 0.4)))
         wait_for(lambda: probe.inner_text() != before, "the probe to move", 30)
 
     def test_the_browser_plays_every_frame_and_the_slider_follows(self, page):
