@@ -49,6 +49,11 @@ class Slider(Control):
     def read(self, name: str, text: str) -> float:
         return self.accept(name, _number_or_text(text))
 
+    def nearest(self, value: float) -> float:
+        """The step nearest to `value`. A browser rounds to it, and sends that back as a change."""
+        stepped = self.low + self.step * round((value - self.low) / self.step)
+        return float(min(max(round(stepped, 12), self.low), self.high))
+
     def widget(self) -> widgets.Widget:
         digits = len(f"{self.step:f}".rstrip("0").partition(".")[2])
         return widgets.FloatSlider(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 import ipywidgets as widgets
-import numpy as np
 
 from perilab.panels.kit.panel import Panel
 
@@ -41,5 +40,4 @@ class Lesson(Panel):
     def clicked(self, index: int, x: float, y: float) -> None:
         if index in self.time_plots:
             slider: Any = self.controls["t"]
-            t = slider.low + slider.step * round((x - slider.low) / slider.step)
-            self.set(t=float(np.clip(round(t, 12), slider.low, slider.high)))
+            self.set(t=slider.nearest(x))

@@ -236,6 +236,9 @@ class Viewer(RunningPanel):
         self.paint()
 
     def move_probe(self, **shares: float) -> None:
+        if self.picture.watched:  # or the browser's rounding would ask for a second picture
+            sliders: dict[str, Any] = self.VIEW
+            shares = {name: sliders[name].nearest(share) for name, share in shares.items()}
         self._assign({name: float(np.clip(share, 0, 1)) for name, share in shares.items()})
         self.changed({*shares})
 
