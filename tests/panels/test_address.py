@@ -157,7 +157,7 @@ class TestInABrowser:
         link = f"{page.process.url}#your-own-bar&your-own-bar.u0=sin%28x%29"
         page.goto(link)
         shows(page, ".control-u0 input", "sin(x)")
-        assert page.locator(".control-t_end input").input_value() != "2"
+        shows(page, ".control-t_end input", "10")  # the default again, where it was 2
         page.context.grant_permissions(["clipboard-read", "clipboard-write"])
         page.get_by_role("button", name="Copy link").click()
         page.get_by_role("button", name="Copied").wait_for()

@@ -1,6 +1,7 @@
 """The dashboard in a real browser."""
 
 import shutil
+from functools import partial
 
 import numpy as np
 import pytest
@@ -37,6 +38,10 @@ def barriers(page):
         if finding["impact"] in ("serious", "critical")
         for node in finding["nodes"]
     ]
+
+
+def fills(tab, width):
+    return width - 50 < tab.root.bounding_box()["width"] <= width
 
 
 def test_the_start_page_comes_first_and_suits_both_themes(page):
@@ -83,8 +88,8 @@ def test_each_tab_opens_fits_and_follows_a_control(page, name):
     assert barriers(page) == []
     for width in (390, 1920, 1280):
         page.set_viewport_size({"width": width, "height": 900})
+        wait_for(partial(fills, tab, width), f"the panel to fill {width} pixels", 30)
         assert page.evaluate(SIDEWAYS) == 0
-        assert tab.root.bounding_box()["width"] > width - 50
 
 
 def test_the_workbench_from_a_formula_to_a_script(page, tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import perilab as pl
-from tests.browser import chromium_page, dashboard_server
+from tests.browser import chromium_page, dashboard_server, wait_for
 from tests.page import Tab
 
 
@@ -25,6 +25,7 @@ def test_the_picture_run_and_play_are_on_screen_beside_the_form(page, name):
     form = tab.root.locator(".perilab-bench-form")
     stage = tab.root.locator(".perilab-bench-stage")
     buttons = [stage.locator("button", has_text=label).first for label in ("Run", "Play")]
+    wait_for(lambda: stage.bounding_box()["width"] > 390, "the page to follow the window", 30)
     edge = form.bounding_box()["x"] + form.bounding_box()["width"]
     for part in (stage.locator(".perilab-picture"), *buttons):
         box = part.bounding_box()
@@ -32,6 +33,7 @@ def test_the_picture_run_and_play_are_on_screen_beside_the_form(page, name):
         assert box["y"] >= 0 and box["y"] + box["height"] <= 800
     page.set_viewport_size({"width": 390, "height": 800})
     try:
+        wait_for(lambda: stage.bounding_box()["width"] <= 390, "the page to follow the window", 30)
         above = stage.bounding_box()
         assert above["y"] + above["height"] <= form.bounding_box()["y"] + 1
         assert above["width"] <= 390 and form.bounding_box()["width"] <= 390
